@@ -1,0 +1,1 @@
+"""Who belongs, what is being decided, and what each voter said: rankings and ballots."""

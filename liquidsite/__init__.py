@@ -1,0 +1,1 @@
+"""The site's wiring: settings, routes, the worker, serving and the demo."""

@@ -1,0 +1,1 @@
+"""What the rankings and ballots add up to: assignments, snapshots and results."""
