@@ -1,0 +1,25 @@
+"""The one reader of rolls, delegations and voters, for uploads, pasted text and commands.
+
+It takes CSV, TSV, XLSX and plain text as people really save them, and touches no database. A file
+is read whole or refused with a FileError that lists its problems. See docs/files.md.
+"""
+
+from delegation.files._delegations import DelegationRow, Delegations, read_delegations
+from delegation.files._problems import FileError, Problem
+from delegation.files._roll import RollRow, read_roll
+from delegation.files._source import MAX_BYTES, Source
+from delegation.files._voters import Voters, read_voters
+
+__all__ = [
+    "MAX_BYTES",
+    "DelegationRow",
+    "Delegations",
+    "FileError",
+    "Problem",
+    "RollRow",
+    "Source",
+    "Voters",
+    "read_delegations",
+    "read_roll",
+    "read_voters",
+]

@@ -1,0 +1,56 @@
+"""The kinds of cell that several files have. Each parser raises ValueError with the cause."""
+
+import re
+from fractions import Fraction
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.utils.translation import gettext as _
+
+from delegation.files._numbers import Numbers
+from delegation.files._problems import shown
+
+MAX_ADDRESS_LENGTH = 254
+NAMED_ADDRESS = re.compile(r"([^<>]*)<([^<>]*)>")
+WEIGHT_HEADINGS = (
+    *("weights", "votingweight", "voteweight", "votingpower", "votes"),
+    *("gewicht", "stimmgewicht", "stimmengewicht", "stimmen"),
+)
+
+
+def mailbox(text: str) -> tuple[str, str]:
+    """The address, in lower case, and the name of `Ann <ann@example.org>` or a bare address."""
+    if not text:
+        raise ValueError(_("The email address is missing."))
+    name, address = named.groups() if (named := NAMED_ADDRESS.fullmatch(text)) else ("", text)
+    address = address.strip().lower().removeprefix("mailto:")
+    if not _is_address(address):
+        raise ValueError(_("“%(value)s” is not an email address.") % {"value": shown(text)})
+    return address, name.strip().strip('"')
+
+
+def voter_name(text: str) -> str:
+    if not text:
+        raise ValueError(_("A name is missing."))
+    if not text.isprintable() and re.search(r"[\x00-\x1f\x7f-\x9f]", text):
+        message = _("The name “%(value)s” contains a line break or another control character.")
+        raise ValueError(message % {"value": shown(text)})
+    return text
+
+
+def weight(text: str, numbers: Numbers) -> Fraction | None:
+    if not text:
+        return None
+    number = numbers.read(text)
+    if number is None or number <= 0:
+        message = _("The weight “%(value)s” is not a number above 0.")
+        raise ValueError(message % {"value": shown(text)})
+    return number
+
+
+def _is_address(text: str) -> bool:
+    try:
+        validate_email(text)
+    except ValidationError:
+        return False
+    return len(text) <= MAX_ADDRESS_LENGTH

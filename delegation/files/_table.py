@@ -1,0 +1,202 @@
+"""A file as columns.
+
+A column holds each distinct value once, and for every row that value's index:
+
+    rank: 1, 2, 1, 1, 2   ->   values ["1", "2"], codes [0, 1, 0, 0, 1]
+
+So a value is trimmed, checked and parsed once however often it occurs, and no Python code runs
+for an ordinary row. That is what makes millions of rows cheap.
+"""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, zip_longest
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from delegation.files._encoding import decode
+from delegation.files._layout import Layout, Schema, check_header
+from delegation.files._problems import MAX_PROBLEMS, Problem, Problems, UnreadableError, shown
+from delegation.files._source import Source, refuse_if_too_large
+from delegation.files._text import Batch, open_text
+from delegation.files._workbook import open_workbook
+
+Integers = NDArray[np.int64]
+Value = TypeVar("Value", bound=Hashable)
+Parsed = TypeVar("Parsed", bound=Hashable)
+
+INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060"))
+
+
+@dataclass(frozen=True)
+class Column(Generic[Value]):
+    values: list[Value]
+    codes: Integers
+
+    def per_row(self) -> list[Value]:
+        return list(map(self.values.__getitem__, self.codes.tolist()))
+
+    def renamed(self, values: list[Parsed]) -> "Column[Parsed]":
+        """Replace each distinct value, and merge those that have become equal."""
+        if values == self.values:
+            return Column(values, self.codes)
+        index = _new_index()
+        codes = _encode(values, index)
+        return Column(list(index), codes[self.codes])
+
+
+@dataclass(frozen=True)
+class Table:
+    lines: Integers
+    columns: dict[str, Column[str]]
+    separator: str
+    problems: Problems
+
+    def parse(self, column: Column[str], parse: Callable[[str], Parsed]) -> Column[Parsed | None]:
+        """Parse each value. Where that raises ValueError, note the lines and leave None."""
+        parsed: list[Parsed | None] = [None] * len(column.values)
+        causes: dict[int, str] = {}
+        for code, value in enumerate(column.values):
+            try:
+                parsed[code] = parse(value)
+            except ValueError as error:
+                causes[code] = str(error)
+                if len(causes) > MAX_PROBLEMS:
+                    break
+        if causes:
+            codes = column.codes.reshape(len(self.lines), -1)
+            self.problems.extend(
+                Problem(int(self.lines[row]), causes[codes[row, place]])
+                for row, place in np.argwhere(np.isin(codes, list(causes)))
+            )
+        return column.renamed(parsed)
+
+
+def read_table(
+    source: Source, schema: Schema, problems: Problems, pair: tuple[str, str] | None = None
+) -> Table:
+    """Read the schema's columns; one that the file lacks is all blank.
+
+    The two columns of `pair` share their values. They come back as one column under the first
+    name, with two codes for each row.
+    """
+    refuse_if_too_large(source.name, len(source.data))
+    if source.data.startswith(b"PK\x03\x04"):
+        (layout, batches), separator = open_workbook(source.data, schema), ""
+    elif source.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UnreadableError(
+            _("This is an old or password-protected Office file. Save it as plain XLSX or CSV.")
+        )
+    else:
+        layout, batches, separator = open_text(decode(source.data), schema)
+    check_header(layout, schema)
+
+    indexes = {name: _new_index() for name in layout.positions}
+    if pair:
+        indexes[pair[1]] = indexes[pair[0]]
+    parts: dict[str, list[Integers]] = {name: [] for name in layout.positions}
+    line_parts, rows = [], 0
+    for batch_lines, cells in _transposed(batches, layout, problems):
+        rows += len(batch_lines)
+        if rows > schema.max_rows:
+            message = _("The file has more than the limit of %(limit)s rows.")
+            raise UnreadableError(message % {"limit": f"{schema.max_rows:,}"})
+        line_parts.append(_as_array(batch_lines))
+        for name, position in layout.positions.items():
+            parts[name].append(_encode(cells[position], indexes[name]))
+
+    nothing = np.zeros(0, np.int64)
+    codes = {name: np.concatenate([nothing, *parts.pop(name)]) for name in layout.positions}
+    if pair:
+        codes[pair[0]] = np.column_stack([codes[pair[0]], codes.pop(pair[1])])
+    blank = Column([""] if rows else [], np.zeros(rows, np.int64))
+    columns = dict.fromkeys(schema.headings, blank) | {
+        name: _trimmed(Column(list(indexes[name]), codes[name])) for name in codes
+    }
+    return Table(np.concatenate([nothing, *line_parts]), columns, separator, problems)
+
+
+def repeats(keys: Integers) -> Iterator[tuple[int, int]]:
+    """Each row whose key occurred before, with the row of that first occurrence."""
+    if np.diff(np.sort(keys)).all():
+        return
+    _keys, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    for row in np.flatnonzero(firsts[inverse] != np.arange(len(keys))):
+        yield int(row), int(firsts[inverse[row]])
+
+
+def _transposed(
+    batches: Iterable[Batch], layout: Layout, problems: Problems
+) -> Iterator[tuple[Sequence[int], Sequence[Sequence[str]]]]:
+    width, first = layout.width, min(layout.positions.values())
+    heading = layout.header[first] if layout.header else None
+    for lines, rows in batches:
+        cells = list(zip_longest(*rows, fillvalue=""))
+        ordinary = (
+            len(cells) >= width
+            and all(map(str.strip, cells[first]))
+            and heading not in cells[first]
+            and not any(map(any, cells[width:]))
+        )
+        if not ordinary:
+            lines, rows = _regular_rows((lines, rows), layout, problems)
+            cells = list(zip(*rows, strict=True))
+        if rows:
+            yield lines, cells
+
+
+def _regular_rows(batch: Batch, layout: Layout, problems: Problems) -> Batch:
+    """Drop blank rows and repeats of the header, pad short rows and refuse long ones."""
+    width = layout.width
+    lines, rows = [], []
+    for line, row in zip(*batch, strict=True):
+        cells = [cell.strip() for cell in row]
+        if not any(cells) or cells == layout.header:
+            continue
+        if len(cells) > len(layout.header) and (extra := next(filter(None, cells[width:]), "")):
+            if len(problems.found) > MAX_PROBLEMS:
+                continue
+            message = _(
+                "“%(value)s” is beyond the last column. "
+                "Put quotation marks around a value that contains the separator."
+            )
+            problems.add(line, message % {"value": shown(extra)})
+            continue
+        lines.append(line)
+        rows.append(cells[:width] + [""] * (width - len(cells)))
+    return lines, rows
+
+
+def _trimmed(column: Column[str]) -> Column[str]:
+    values = list(map(str.strip, column.values))
+    everything = "".join(values)
+    if not everything.isascii() or '="' in everything:
+        values = list(map(_plain, values))
+    return column.renamed(values)
+
+
+def _plain(value: str) -> str:
+    """Make values that look the same equal."""
+    if value.startswith('="') and value.endswith('"'):  # How exports keep 007 from becoming 7.
+        value = value[2:-1]
+    if not value.isascii():
+        value = unicodedata.normalize("NFC", value.translate(INVISIBLE).replace("\xa0", " "))
+    return value.strip()
+
+
+def _new_index() -> dict[Any, int]:
+    """A dictionary that numbers its keys as it first meets them."""
+    return defaultdict(count().__next__)
+
+
+def _encode(values: Sequence[Hashable], index: dict[Any, int]) -> Integers:
+    return np.fromiter(map(index.__getitem__, values), np.int64, len(values))
+
+
+def _as_array(lines: Sequence[int]) -> Integers:
+    return np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines)

@@ -1,0 +1,103 @@
+"""Rows from delimited text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import accumulate, islice
+
+from django.utils.translation import gettext as _
+
+from delegation.files._address_list import split_address_list
+from delegation.files._layout import (
+    SAMPLE_ROWS,
+    Layout,
+    Row,
+    Sample,
+    Schema,
+    find_layout,
+    no_header,
+)
+from delegation.files._problems import UnreadableError
+
+MAX_LINES = 10_000_000
+SEPARATORS = ",;\t|"
+SAMPLE_CHARACTERS = 100_000
+# Few enough rows to stay in the processor's cache and below the garbage collector's threshold.
+BATCH_ROWS = 256
+
+Batch = tuple[Sequence[int], Sequence[Row]]
+"""Some rows, and the line on which each begins."""
+
+
+def open_text(text: str, schema: Schema) -> tuple[Layout, Iterator[Batch], str]:
+    """The layout, the rows below the header and the separator."""
+    if text.count("\n") > MAX_LINES:
+        message = _("The file has more than the limit of %(limit)s lines.")
+        raise UnreadableError(message % {"limit": f"{MAX_LINES:,}"})
+    if schema.address_column and (entries := split_address_list(text, schema.max_rows)):
+        batch = [line for line, _entry in entries], [[entry] for _line, entry in entries]
+        return Layout({schema.address_column: 0}), iter([batch]), ""
+    separators = SEPARATORS
+    if hint := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
+        separators, text = hint[1], text[hint.end() :]
+    layout, separator = _find_separator(text[:SAMPLE_CHARACTERS], separators, schema)
+    return layout, _batches(text, separator, skip=layout.header_line), separator
+
+
+def _find_separator(head: str, separators: str, schema: Schema) -> tuple[Layout, str]:
+    """Take the separator under which the most columns make sense."""
+    samples = {separator: _sample(head, separator) for separator in separators}
+    found = [
+        (layout, separator)
+        for separator, sample in samples.items()
+        if (layout := find_layout(sample, schema))
+    ]
+    if found:
+        return max(found, key=lambda pair: (len(pair[0].positions), head.count(pair[1])))
+    # Spaces also stand inside names and titles, so they count only if every column makes sense.
+    layout = find_layout(_sample(head, " "), schema)
+    if layout and layout.width == len(layout.positions):
+        return layout, " "
+    raise no_header(list(samples.values()), schema)
+
+
+def _sample(head: str, separator: str) -> Sample:
+    reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
+    sample: list[tuple[int, Row]] = []
+    with suppress(csv.Error):  # Reported later, if this turns out to be the separator.
+        for row in reader:
+            if any(cells := [cell.strip() for cell in row]):
+                sample.append((reader.line_num, cells))
+            if len(sample) == SAMPLE_ROWS:
+                break
+    return sample
+
+
+def _batches(text: str, separator: str, skip: int) -> Iterator[Batch]:
+    if '" ' in text and separator != " ":
+        text = re.sub(f'" +(?=[{re.escape(separator)}\n]|$)', '"', text)
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="\n")
+    # Strict, or a stray quotation mark would silently swallow the rows after it.
+    reader = csv.reader(
+        islice(lines, skip, None), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    while True:
+        first, rows = skip + reader.line_num + 1, list[Row]()
+        try:
+            rows.extend(islice(reader, BATCH_ROWS))
+        except csv.Error as error:
+            *starts, broken = _starts(first, rows)
+            yield starts, rows
+            message = _("A quotation mark is unmatched or misplaced, or a cell is far too long.")
+            raise UnreadableError(message, broken) from error
+        if not rows:
+            return
+        span = range(first, skip + reader.line_num + 1)
+        yield (span if len(span) == len(rows) else _starts(first, rows)[:-1]), rows
+
+
+def _starts(first: int, rows: Sequence[Row]) -> list[int]:
+    """The line on which each row begins, and the next one. A quoted cell may span lines."""
+    return list(accumulate((1 + "".join(row).count("\n") for row in rows), initial=first))
