@@ -1,0 +1,196 @@
+"""The rule's result, and the function that computes it."""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ._arrays import Indices, objects
+from ._certificate import certificate
+from ._count import Count, Counting, Details, Witnesses
+from ._effort import DEFAULT_PRECISION, Effort
+from ._electorate import Electorate
+from ._fulkerson import Contraction
+from ._routes import Cycle, RouteFinder, Routes
+from ._rows import Row, row_from
+from ._storage import pack, unpack
+
+
+def assign(
+    electorate: Electorate,
+    *,
+    scale_shares: bool = False,
+    precision: Fraction = DEFAULT_PRECISION,
+    progress: Callable[[str], object] | None = None,
+    prefer_exact: bool = True,
+) -> "Assignment":
+    """Assign every vote to casters by Mixed Borda Branching.
+
+    The result is exact unless that takes too much work for the input's size. It then has a proved
+    error bound of at most `precision` votes, or NoProof is raised. A precision of 0 insists on an
+    exact result, and `prefer_exact=False` takes the numerical path even on small input.
+
+    `scale_shares` scales each rank's shares to a mean of 1, once isolated delegates are dropped.
+    `progress` is called with the name of each stage as it begins.
+    """
+    if not isinstance(precision, Fraction | int) or precision < 0:
+        raise ValueError("precision must be a Fraction of at least 0.")
+    counting = Counting(
+        electorate,
+        scale_shares=scale_shares,
+        effort=Effort(Fraction(precision), prefer_exact),
+        progress=progress or (lambda stage: None),
+    )
+    return Assignment(counting.contraction, counting.count, counting.witnesses, counting.details)
+
+
+class Assignment:
+    """Where all votes go. Get one from `assign` or from `Assignment.from_bytes`."""
+
+    def __init__(
+        self,
+        contraction: Contraction,
+        count: Count,
+        witnesses: Witnesses,
+        details: Callable[[], Details],
+    ) -> None:
+        self._contraction = contraction
+        self._count = count
+        self._witnesses = witnesses
+        self._make_details = details
+        self._size = len(count.stop)
+
+    @property
+    def exact(self) -> bool:
+        return self._count.error_bound == 0
+
+    @property
+    def error_bound(self) -> Fraction:
+        """Bounds the sum over all casters of |weight - true weight|."""
+        return self._count.error_bound
+
+    @property
+    def cost(self) -> int:
+        """The total rank of a cheapest branching."""
+        return int(self._contraction.dual.sum(dtype=np.int64))
+
+    @cached_property
+    def weights(self) -> Mapping[int, Fraction]:
+        """Each caster's weight, their own included, in the order of the voters."""
+        return _Weights(self._count)
+
+    @property
+    def isolated(self) -> Indices:
+        """The voters with no path to a caster, in order."""
+        return np.flatnonzero(self._count.stop < 0)
+
+    def is_isolated(self, voter: int) -> bool:
+        return bool(self._count.stop[self._known(voter)] < 0)
+
+    def representatives(self, voter: int, *, budget: int | None = None) -> Row:
+        """The casters who carry this vote: the voter alone if they cast, nobody if isolated.
+
+        `budget` caps the work, in delegations followed. Past it, OverBudget is raised.
+        """
+        stop = int(self._count.stop[self._known(voter)])
+        return Row({}) if stop < 0 else row_from(self._count, stop, budget)
+
+    def routes(self, voter: int, *, budget: int | None = None) -> Routes:
+        """The delegations and closed sets that this vote passes. `budget` is as above."""
+        return self._finder.routes(self._known(voter), self._count.precision, budget)
+
+    def arrivals(self, caster: int) -> dict[int, Fraction]:
+        """The weight that reaches a caster from each voter whose delegation to them is used."""
+        position = _position(self._count, self._known(caster))
+        if position is None:
+            raise ValueError(f"Voter {caster} does not cast.")
+        details = self._finder.details
+        span = slice(*details.arrival_starts[position : position + 2].tolist())
+        columns = details.arrival_voters, details.numerators, details.denominators
+        return {
+            voter: Fraction(numerator, denominator * details.scale)
+            for voter, numerator, denominator in zip(
+                *(column[span].tolist() for column in columns), strict=True
+            )
+        }
+
+    def cycles(self) -> list[Cycle]:
+        """The outermost closed sets, in the order of their first members."""
+        states = np.unique(self._contraction.state[self._size :]).tolist()
+        return sorted(map(self._finder.cycle, states), key=lambda cycle: cycle.members[0])
+
+    def certificate(self) -> dict[str, Any]:
+        """The proof of optimality and of the error bound, ready for JSON."""
+        return certificate(self._contraction, self._count, self._witnesses)
+
+    def to_bytes(self) -> bytes:
+        columns: dict[str, Any] = {}
+        for table in (self._contraction, self._count, self._witnesses, self._finder.details):
+            for field in fields(table):
+                value = getattr(table, field.name)
+                if field.type in (int, Fraction):
+                    value = objects([value.numerator, value.denominator])
+                columns[f"{type(table).__name__}.{field.name}"] = value
+        return pack(columns)
+
+    @classmethod
+    def from_bytes(cls, data: bytes | memoryview) -> Self:
+        """Read what `to_bytes` wrote, without copying it. Anything else raises ValueError."""
+        columns = unpack(data)
+
+        def read(table: Any) -> Any:
+            values = {}
+            for field in fields(table):
+                value = columns[f"{table.__name__}.{field.name}"]
+                if field.type in (int, Fraction):
+                    value = field.type(Fraction(int(value[0]), int(value[1])))
+                values[field.name] = value
+            return table(**values)
+
+        return cls(read(Contraction), read(Count), read(Witnesses), lambda: read(Details))
+
+    def __repr__(self) -> str:
+        kind = "Exact" if self.exact else "Bounded"
+        return f"<{kind} assignment of {self._size:,} voters to {len(self.weights):,} casters>"
+
+    @cached_property
+    def _finder(self) -> RouteFinder:
+        return RouteFinder(self._size, self._contraction, self._make_details())
+
+    def _known(self, voter: int) -> int:
+        if not 0 <= operator.index(voter) < self._size:
+            raise ValueError(f"There is no voter {voter}.")
+        return int(voter)
+
+
+class _Weights(Mapping[int, Fraction]):
+    def __init__(self, count: Count) -> None:
+        self._count = count
+
+    def __getitem__(self, caster: int) -> Fraction:
+        count = self._count
+        known = isinstance(caster, int | np.integer) and 0 <= caster < len(count.stop)
+        position = _position(count, caster) if known else None
+        if position is None:
+            raise KeyError(caster)
+        denominator = int(count.denominators[position]) * count.scale
+        return Fraction(int(count.numerators[position]), denominator)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._count.casters.tolist())
+
+    def __len__(self) -> int:
+        return len(self._count.casters)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+def _position(count: Count, voter: int) -> int | None:
+    """The voter's place among the casters, if they cast."""
+    position = int(count.stop[voter]) - len(count.forks)
+    return position if position >= 0 and count.casters[position] == voter else None

@@ -1,0 +1,56 @@
+"""Which ways of solving are tried, and in what order. Only sizes decide, never the clock."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import TypeVar
+
+from ._elimination import Meter, TooHard
+from ._errors import NoProof
+from ._refinement import Solver, refine, shrink_and_refine
+
+DEFAULT_PRECISION = Fraction(1, 10**12)
+
+# Allowances, in operations on short fractions.
+_USUAL = 2_000_000
+_USUAL_PER_STEP = 40
+LAST_RESORT = 400_000_000
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The largest acceptable error, and whether to try exact arithmetic first."""
+
+    precision: Fraction = DEFAULT_PRECISION
+    prefer_exact: bool = True
+
+    def solve(
+        self,
+        steps: int,
+        exactly: Callable[[Meter], Answer],
+        approximately: Callable[[Solver], Answer],
+    ) -> Answer:
+        for attempt in range(4):
+            try:
+                if attempt == 0 and self.prefer_exact and self.precision:
+                    return exactly(Meter(_USUAL + _USUAL_PER_STEP * steps))
+                if attempt == 1 and self.precision:
+                    return approximately(refine)
+                if attempt == 2 and (self.prefer_exact or not self.precision):
+                    return exactly(Meter(LAST_RESORT))
+                if attempt == 3 and self.precision:
+                    return approximately(partial(shrink_and_refine, allowance=LAST_RESORT))
+            except TooHard:
+                continue
+        raise NoProof(
+            "This electorate is too tangled to count exactly, "
+            "and no proof of the requested precision was found."
+        )
+
+
+def bits_for(ratio: Fraction) -> int:
+    """A number of bits b with 2**b >= ratio."""
+    return (ratio.numerator // ratio.denominator).bit_length()

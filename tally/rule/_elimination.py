@@ -1,0 +1,116 @@
+"""Exact solutions of balance equations: eliminate by least fill, then solve the dense core.
+
+The unknowns x satisfy, for every state j,
+
+    x[j] * outflow[j] = inflow[j] + sum(x[i] * rates[i][j] for every other state i).
+"""
+
+import heapq
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mat
+
+Rates: TypeAlias = dict[int, dict[int, fmpq]]
+Values: TypeAlias = dict[int, fmpq]
+
+#: A state whose elimination would touch more pairs than this is left to the dense solver.
+MAX_FILL = 64
+
+
+class TooHard(Exception):
+    """This way of solving gives up. The next one may do better."""
+
+
+class Meter:
+    """Counts work by the amount and length of the numbers, never by the clock.
+
+    The unit is one operation on short fractions.
+    """
+
+    def __init__(self, allowance: int) -> None:
+        self.left = allowance
+
+    def charge(self, operations: int, bits: int = 0) -> None:
+        self.left -= operations * (1 + (bits >> 8) + (bits >> 11) ** 2)
+        if self.left < 0:
+            raise TooHard
+
+    def refuse_tangles(self, loops: int) -> None:
+        """Give up at once on a graph with so many independent cycles that its core is too big."""
+        if loops**3 > 40_000 * self.left:
+            raise TooHard
+
+
+@dataclass
+class Balance:
+    """One system of equations. Solving it uses it up."""
+
+    rates: Rates
+    outflow: Values
+    inflow: Values
+
+    def solve(self, meter: Meter) -> Values:
+        eliminated = self.shrink(meter)
+        return substitute(eliminated, self._solve_densely(meter) if self.rates else {}, meter)
+
+    def shrink(self, meter: Meter) -> list[tuple[int, fmpq, Values]]:
+        """Bypass the states that are cheap to bypass, and leave the core.
+
+        Returns (state, constant, terms) for each: x[state] = constant + sum(terms[i] * x[i]).
+        """
+        rates, outflow, inflow = self.rates, self.outflow, self.inflow
+        sources: dict[int, set[int]] = {state: set() for state in rates}
+        for state, row in rates.items():
+            for target in row:
+                sources[target].add(state)
+        queue = [(len(sources[state]) * len(row), state) for state, row in rates.items()]
+        heapq.heapify(queue)
+        eliminated = []
+        while queue and queue[0][0] <= MAX_FILL:
+            fill, state = heapq.heappop(queue)
+            if state not in rates or fill != len(sources[state]) * len(rates[state]):
+                continue
+            row, total = rates.pop(state), outflow.pop(state)
+            constant = inflow.pop(state) / total
+            terms = {source: rates[source].pop(state) / total for source in sources.pop(state)}
+            eliminated.append((state, constant, terms))
+            meter.charge(4 + 2 * fill, max(total.height_bits(), constant.height_bits()))
+            for target, rate in row.items():
+                inflow[target] += constant * rate
+                sources[target].remove(state)
+                for source, term in terms.items():
+                    if source == target:
+                        outflow[source] -= term * rate
+                    elif target in rates[source]:
+                        rates[source][target] += term * rate
+                    else:
+                        rates[source][target] = term * rate
+                        sources[target].add(source)
+            for other in row.keys() | terms.keys():
+                heapq.heappush(queue, (len(sources[other]) * len(rates[other]), other))
+        return eliminated
+
+    def _solve_densely(self, meter: Meter) -> Values:
+        size = len(self.rates)
+        bits = max(total.height_bits() for total in self.outflow.values())
+        meter.charge(size**3 * (16 + bits) // 4096 + size**2)
+        meter.charge(size**2, max(amount.height_bits() for amount in self.inflow.values()))
+        number = {state: index for index, state in enumerate(self.rates)}
+        matrix: Any = fmpq_mat(size, size)
+        for state, row in self.rates.items():
+            matrix[number[state], number[state]] = self.outflow[state]
+            for target, rate in row.items():
+                matrix[number[target], number[state]] = -rate
+        solution = matrix.solve(fmpq_mat(size, 1, [self.inflow[state] for state in number]))
+        return dict(zip(number, solution.entries(), strict=True))
+
+
+def substitute(eliminated: list[tuple[int, fmpq, Values]], values: Values, meter: Meter) -> Values:
+    """Extend the core's values to the eliminated states."""
+    for state, value, terms in reversed(eliminated):
+        for source, term in terms.items():
+            value += term * values[source]
+        values[state] = value
+        meter.charge(1 + len(terms), value.height_bits())
+    return values

@@ -1,0 +1,85 @@
+"""The exact flow through a chain, one strong component after another."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from ._arrays import Integers, adjacency, starts_of, strong_components
+from ._chain import Chain
+from ._elimination import Balance, Meter, Rates, Values
+
+#: Components of fewer states are tried without a look at their shape.
+_SURELY_SMALL = 500
+
+
+def exact_flow(chain: Chain, inflow: Integers, meter: Meter) -> list[Any]:
+    """Solve x = inflow + Pᵀx: all that passes through each state, then all that ends in each sink.
+
+    The amounts are integers or FLINT fractions.
+    """
+    components = _in_order_of_flow(chain, meter)
+    steps = StepLists(chain)
+    starts, targets, odds = steps.starts, steps.targets, steps.odds
+    amounts: list[Any] = inflow.tolist()
+    for component in components:
+        for state, per_odds in steps.solve(component, amounts, meter).items():
+            first, end = starts[state], starts[state + 1]
+            meter.charge(end - first, per_odds.height_bits())
+            for step in range(first, end):
+                amounts[targets[step]] += per_odds * odds[step]
+    return amounts
+
+
+class StepLists:
+    """A chain as plain lists, which are faster than arrays to read one entry at a time."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.starts: list[int] = chain.starts.tolist()
+        self.targets: list[int] = chain.targets.tolist()
+        self.odds: list[int] = chain.odds.tolist()
+        loops = chain.tails == chain.targets
+        leaving = chain.totals.copy()
+        np.subtract.at(leaving, chain.tails[loops], chain.odds[loops])
+        self.leaving: list[int] = leaving.tolist()
+
+    def solve(self, states: list[int], inflow: list[Any], meter: Meter) -> Values:
+        """The flow through each of these states, per unit of its odds."""
+        if len(states) == 1:
+            return {states[0]: fmpq(inflow[states[0]]) / self.leaving[states[0]]}
+        return self.balance(states, inflow).solve(meter)
+
+    def balance(self, states: list[int], inflow: list[Any]) -> Balance:
+        rates: Rates = {state: {} for state in states}
+        for state, row in rates.items():
+            for step in range(self.starts[state], self.starts[state + 1]):
+                target = self.targets[step]
+                if target != state and target in rates:
+                    rate = fmpq(self.odds[step])
+                    row[target] = row[target] + rate if target in row else rate
+        return Balance(
+            rates,
+            outflow={state: fmpq(self.leaving[state]) for state in states},
+            inflow={state: fmpq(inflow[state]) for state in states},
+        )
+
+
+def _in_order_of_flow(chain: Chain, meter: Meter) -> Iterator[list[int]]:
+    if chain.size <= 1:
+        return iter([[0]] * chain.size)
+    inner = np.flatnonzero(chain.targets < chain.size)
+    tails, heads = chain.tails[inner], chain.targets[inner]
+    labels = strong_components(chain.size, tails, heads)
+    if (labels[tails] < labels[heads]).any():
+        raise RuntimeError("SciPy no longer labels strong components in topological order.")
+    sizes = np.bincount(labels)
+    if sizes.max() > _SURELY_SMALL:
+        giant = labels == sizes.argmax()
+        within = giant[tails] & giant[heads]
+        tails, heads = tails[within], heads[within]
+        links = adjacency(chain.size, np.minimum(tails, heads), np.maximum(tails, heads)).nnz
+        meter.refuse_tangles(int(links - sizes.max()))
+    states, starts = np.argsort(labels, kind="stable").tolist(), starts_of(labels, len(sizes))
+    bounds = zip(starts[-2::-1].tolist(), starts[:0:-1].tolist(), strict=True)
+    return (states[first:end] for first, end in bounds)

@@ -1,0 +1,160 @@
+"""Step 3: how each state divides its vote among its exits.
+
+A vote leaves the node X along the exit (u, v) in proportion to t_X(u) · q(u, v), where t_X(u)
+counts the cheapest trees in X with root u. Only ratios matter, so each child Y of a set gets one
+factor, and t_X(u) is the product of the factors on the way from u up to X.
+"""
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq
+
+from ._arrays import Indices, Integers, Mask, follow, indices, marked, reaching, slices, tails_of
+from ._effort import Effort, bits_for
+from ._elimination import Rates, Values
+from ._fulkerson import Contraction
+from ._refinement import whole_odds
+from ._stationary import tree_counts
+
+_ONE = fmpq(1)
+
+
+@dataclass
+class ExitOdds:
+    #: By tight edge. Meaningful for the exits of voters and of the states that were asked for.
+    odds: Integers
+    #: By child. A factor that is not listed is 1.
+    factors: Values = field(default_factory=dict)
+    #: By child, for the sets that were solved approximately, and those sets.
+    margins: Values = field(default_factory=dict)
+    approximated: list[int] = field(default_factory=list)
+    #: No margin is more than this part of its factor.
+    tolerance: Fraction = Fraction(0)
+
+    @property
+    def doubt(self) -> Fraction:
+        """The most by which the approximations can move one vote, summed over the casters.
+
+        Each multiplies any branching's weight by something between 1 - tolerance and
+        1 + tolerance, so any ratio of sums of those weights is off by at most this part.
+        """
+        return 4 * len(self.approximated) * self.tolerance
+
+
+def exit_odds(
+    contraction: Contraction,
+    coefficients: tuple[Integers, Integers],
+    size: int,
+    states: Indices,
+    effort: Effort,
+) -> ExitOdds:
+    """Find the odds for these states' exits, with a doubt of at most `effort.precision`."""
+    numerators, denominators = coefficients
+    odds = numerators.copy()
+    odds[contraction.starts[size] :] = 1
+    states = states[states >= size]
+    if len(states) == 0:
+        return ExitOdds(odds)
+    nodes = len(contraction.parent)
+    owners = tails_of(contraction.starts)
+    shared = marked(owners[numerators != denominators], nodes)
+    uneven = _uneven_sets(contraction, owners, shared) & marked(states, nodes)[contraction.state]
+    children = np.flatnonzero(uneven[contraction.parent] & (contraction.parent != indices(nodes)))
+    children = children[np.argsort(contraction.parent[children], kind="stable")]
+    states = states[uneven[states] | shared[states]]
+
+    found = ExitOdds(odds)
+    if effort.precision:
+        parts = 4 * max(1, int(uneven.sum())) / min(effort.precision, Fraction(1))
+        found.tolerance = Fraction(1, 2 ** bits_for(parts))
+    edges, starts = slices(contraction.starts, np.concatenate((children, states)))
+    exits = _Exits(contraction, coefficients, uneven, edges, starts)
+    per_set = replace(effort, precision=found.tolerance)
+    rates: Rates = {}
+    parents = [*contraction.parent[children].tolist(), -1]
+    for position, child in enumerate(children.tolist()):
+        rates[child] = exits.rates(position)
+        if parents[position + 1] != parents[position]:
+            factors, margins = tree_counts(rates, per_set)
+            exits.join(parents[position], factors)
+            found.factors |= factors
+            if margins is not None:
+                found.margins |= margins
+                found.approximated.append(parents[position])
+            rates = {}
+
+    whole: list[int] = []
+    for position in range(len(children), len(children) + len(states)):
+        whole += whole_odds(exits.weights(position))
+    if max(whole, default=0) > np.iinfo(np.int64).max:
+        found.odds = odds.astype(object)
+    found.odds[edges[starts[len(children)] :]] = whole
+    return found
+
+
+def _uneven_sets(contraction: Contraction, owners: Indices, shared: Mask) -> Mask:
+    """The sets whose members' tree counts may differ.
+
+    Where each child has as many ways in as out, all with a coefficient of 1, every factor is 1.
+    That covers most sets in practice, pairs who name each other above all.
+    """
+    parent, nodes = contraction.parent, len(contraction.parent)
+    is_child = parent != indices(nodes)
+    ways_in = np.bincount(contraction.targets[is_child[owners]], minlength=nodes)
+    unbalanced = is_child & (shared | (ways_in != np.diff(contraction.starts)))
+    inner_sets = np.flatnonzero(is_child & marked(parent[is_child], nodes))
+    return reaching(marked(parent[unbalanced], nodes), parent[inner_sets], inner_sets)
+
+
+class _Exits:
+    """The weights t(u) · q of some nodes' exits, with t kept lazily in a union-find forest."""
+
+    def __init__(
+        self,
+        contraction: Contraction,
+        coefficients: tuple[Integers, Integers],
+        uneven: Mask,
+        edges: Indices,
+        starts: Indices,
+    ) -> None:
+        parent = contraction.parent
+        largest_even = follow(np.where(uneven[parent], indices(len(parent)), parent))
+        self.origins: list[int] = largest_even[contraction.voters[edges]].tolist()
+        self.targets: list[int] = contraction.targets[edges].tolist()
+        self.starts: list[int] = starts.tolist()
+        numerators, denominators = coefficients[0][edges], coefficients[1][edges]
+        self.coefficients = [_ONE] * len(edges)
+        for edge in np.flatnonzero(numerators != denominators).tolist():
+            self.coefficients[edge] = fmpq(int(numerators[edge]), int(denominators[edge]))
+        #: For each joined node an ancestor, and the product of the factors on the way there.
+        self.links: dict[int, tuple[int, fmpq]] = {}
+
+    def weights(self, position: int) -> list[fmpq]:
+        edges = range(self.starts[position], self.starts[position + 1])
+        return [self._weight(edge) for edge in edges]
+
+    def rates(self, position: int) -> Values:
+        row: Values = {}
+        for edge in range(self.starts[position], self.starts[position + 1]):
+            target, weight = self.targets[edge], self._weight(edge)
+            row[target] = row[target] + weight if target in row else weight
+        return row
+
+    def join(self, parent: int, factors: Values) -> None:
+        for child, factor in factors.items():
+            self.links[child] = parent, factor
+
+    def _weight(self, edge: int) -> fmpq:
+        links, node, path = self.links, self.origins[edge], []
+        if node not in links:
+            return self.coefficients[edge]
+        while node in links:
+            path.append(node)
+            node = links[node][0]
+        product = links[path.pop()][1]
+        for below in reversed(path):
+            product *= links[below][1]
+            links[below] = node, product
+        return product * self.coefficients[edge]
