@@ -26,7 +26,7 @@ def mailbox(text: str) -> tuple[str, str]:
     address = address.strip().lower().removeprefix("mailto:")
     if not _is_address(address):
         raise ValueError(_("“%(value)s” is not an email address.") % {"value": shown(text)})
-    return address, name.strip().strip('"')
+    return address, name.strip(' ,"')
 
 
 def voter_name(text: str) -> str:

@@ -48,7 +48,10 @@ def decode(data: bytes) -> str:
                 raise _unknown_encoding(text[: garbled.start()]) from None
 
     if found := [at for char in CONTROL_CHARACTERS if (at := text.find(char)) >= 0]:
-        message = _("This is not text. Save the list as XLSX or CSV.")
+        message = _(
+            "There are control characters here, so this is not plain text. "
+            "Remove them, or save the list as XLSX or CSV."
+        )
         raise UnreadableError(message, text.count("\n", 0, min(found)) + 1)
     return text
 

@@ -32,7 +32,8 @@ class Numbers:
         """The number, or None if this is none. Raises ValueError if it could be either of two."""
         if (doubt := AMBIGUOUS.fullmatch(text)) and doubt[1] != self.decimal_mark:
             message = _("“%(value)s” is ambiguous. Write %(whole)s or %(decimal)s.")
-            readings = {"whole": text.replace(doubt[1], ""), "decimal": text + "0"}
+            decimal = text[:-1] if text.endswith("0") else text + "0"
+            readings = {"whole": text.replace(doubt[1], ""), "decimal": decimal}
             raise ValueError(message % {"value": shown(text), **readings})
         return _number(text)
 

@@ -36,6 +36,8 @@ def open_text(text: str, schema: Schema) -> tuple[Layout, Iterator[Batch], str]:
     if text.count("\n") > MAX_LINES:
         message = _("The file has more than the limit of %(limit)s lines.")
         raise UnreadableError(message % {"limit": f"{MAX_LINES:,}"})
+    if "```" in text:  # Copied from a chat or a wiki.
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if schema.address_column and (entries := split_address_list(text, schema.max_rows)):
         batch = [line for line, _entry in entries], [[entry] for _line, entry in entries]
         return Layout({schema.address_column: 0}), iter([batch]), ""

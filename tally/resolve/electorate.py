@@ -1,0 +1,66 @@
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from delegation.files import (
+    Delegations,
+    FileError,
+    Problem,
+    Source,
+    read_delegations,
+    read_voters,
+)
+from tally.rule import Electorate
+
+
+@dataclass(frozen=True, eq=False)
+class NamedElectorate:
+    names: list[str]
+    electorate: Electorate
+
+
+def read_electorate(delegations_file: Source, voters_file: Source | None) -> NamedElectorate:
+    """Without a file of voters, whoever ranks nobody casts. Raises FileError."""
+    rows = read_delegations(delegations_file)
+    if voters_file is None:
+        if not rows:
+            problem = Problem(None, _("The file lists no delegations."))
+            raise FileError(delegations_file.name, [problem])
+        names, weights = rows.names, None
+        numbers = np.arange(len(names))
+        casts = np.ones(len(names), np.bool_)
+        casts[rows.voters] = False
+    else:
+        voters = read_voters(voters_file)
+        names, casts, weights = voters.names, voters.casts, voters.weights
+        number = dict(zip(names, range(len(names)), strict=True))
+        numbers = np.fromiter(map(number.get, rows.names, repeat(-1)), np.int64, len(rows.names))
+        if (numbers < 0).any():
+            raise FileError(delegations_file.name, _strangers(rows, numbers < 0, voters_file))
+    electorate = Electorate(
+        casts=casts,
+        voters=numbers[rows.voters],
+        delegates=numbers[rows.delegates],
+        ranks=rows.ranks,
+        shares=[share or 1 for share in rows.shares] if rows.shares else None,
+        weights=weights,
+    )
+    return NamedElectorate(names, electorate)
+
+
+def _strangers(
+    rows: Delegations, unknown: NDArray[np.bool_], voters_file: Source
+) -> Iterator[Problem]:
+    """Each name that the voters' file lacks, where it first occurs. A typo must not lose a vote."""
+    reported = set()
+    for row in np.flatnonzero(unknown[rows.voters] | unknown[rows.delegates]):
+        for person in (rows.voters[row], rows.delegates[row]):
+            if unknown[person] and person not in reported:
+                reported.add(person)
+                message = _("“%(name)s” is not listed in %(file)s.")
+                names = {"name": rows.names[person], "file": voters_file.name}
+                yield Problem(int(rows.lines[row]), message % names)
