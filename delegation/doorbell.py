@@ -1,0 +1,29 @@
+"""Tell the workers that there is work. The database says what; the sweep covers a missed ring."""
+
+import logging
+import time
+from functools import partial
+
+from celery import current_app
+from django.db import transaction
+
+logger = logging.getLogger(__name__)
+
+PAUSE_AFTER_FAILURE_SECONDS = 5
+_paused_until = 0.0
+
+
+def ring(task_name: str, *arguments: int | str) -> None:
+    """Queue a task once the transaction commits. Never fails, and never waits long."""
+    transaction.on_commit(partial(_publish, task_name, arguments))
+
+
+def _publish(task_name: str, arguments: tuple[int | str, ...]) -> None:
+    global _paused_until
+    if time.monotonic() < _paused_until:
+        return
+    try:
+        current_app.send_task(task_name, arguments, retry=False, ignore_result=True)
+    except Exception as error:  # the change is committed, so nothing may make it look refused
+        _paused_until = time.monotonic() + PAUSE_AFTER_FAILURE_SECONDS
+        logger.warning("Could not queue %s (%s); the sweep will.", task_name, type(error).__name__)

@@ -1,0 +1,89 @@
+from fractions import Fraction
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from delegation.models.history import CURRENT, Version
+from delegation.models.voters import Voter
+from delegation.weights import MILLION, from_millionths
+
+
+class Group(models.Model):
+    slug = models.SlugField(_("short name"), unique=True)
+    name = models.CharField(_("name"), max_length=150)
+    time_zone = models.CharField(_("time zone"), max_length=64, default="UTC")
+    reconfirm_after_months = models.PositiveSmallIntegerField(null=True, blank=True)
+    unconfirmed_rankings_lapse = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["name", "pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Topic(models.Model):
+    group = models.ForeignKey(Group, models.PROTECT, related_name="topics")
+    name = models.CharField(_("name"), max_length=150)
+
+    class Meta:
+        ordering = ["name", "pk"]
+        constraints = [models.UniqueConstraint(fields=["group", "name"], name="one_topic_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.Model):
+    """An office in a group. It gives no vote: that takes a membership."""
+
+    class Kind(models.TextChoices):
+        ORGANIZER = "organizer", _("Organizer")
+        AUDITOR = "auditor", _("Auditor")
+
+    group = models.ForeignKey(Group, models.PROTECT, related_name="roles")
+    voter = models.ForeignKey(Voter, models.PROTECT, related_name="roles")
+    kind = models.CharField(max_length=16, choices=Kind)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["group", "voter", "kind"], name="one_role_per_kind")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.voter_id} of group {self.group_id}"
+
+
+class Membership(Version):
+    """A stretch of time for which a voter is on a group's roll with one weight."""
+
+    group = models.ForeignKey(Group, models.PROTECT, related_name="memberships")
+    voter = models.ForeignKey(Voter, models.PROTECT, related_name="memberships")
+    weight_millionths = models.BigIntegerField(default=MILLION)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["group", "voter"], condition=CURRENT, name="one_current_membership"
+            ),
+            models.CheckConstraint(condition=Q(weight_millionths__gt=0), name="weight_is_positive"),
+        ]
+
+    @property
+    def weight(self) -> Fraction:
+        return from_millionths(self.weight_millionths)
+
+
+class Declination(Version):
+    """A stretch of time for which a member declines to be a delegate in a group."""
+
+    group = models.ForeignKey(Group, models.PROTECT, related_name="declinations")
+    voter = models.ForeignKey(Voter, models.PROTECT, related_name="declinations")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["group", "voter"], condition=CURRENT, name="one_current_declination"
+            )
+        ]

@@ -1,0 +1,63 @@
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from delegation.text import fold, normalize_email
+
+
+class VoterManager(BaseUserManager["Voter"]):
+    def get_by_natural_key(self, username: str | None) -> "Voter":
+        return self.get(email=normalize_email(username or ""))
+
+    def create_user(
+        self, email: str, password: str | None = None, *, name: str = "", is_admin: bool = False
+    ) -> "Voter":
+        voter = self.model(email=normalize_email(email), is_admin=is_admin)
+        voter.set_name(name)
+        voter.set_password(password)
+        voter.save()
+        return voter
+
+    def create_superuser(self, email: str, password: str | None = None) -> "Voter":
+        return self.create_user(email, password, is_admin=True)
+
+
+class Voter(AbstractBaseUser):
+    """A person with an account. Erasure blanks the row and keeps it, so history stays whole."""
+
+    email = models.EmailField(gettext_lazy("email address"), unique=True)
+    name = models.CharField(gettext_lazy("name"), max_length=150, blank=True)
+    folded_name = models.TextField(blank=True, editable=False)
+    is_admin = models.BooleanField(default=False)
+    is_active = models.BooleanField(default=True)
+    language = models.CharField(max_length=10, blank=True)
+    time_zone = models.CharField(max_length=64, blank=True)
+    erased_at = models.DateTimeField(null=True)
+
+    objects: ClassVar[VoterManager] = VoterManager()
+
+    USERNAME_FIELD = "email"
+    EMAIL_FIELD = "email"
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=models.Q(email=Lower("email")), name="email_is_lower")
+        ]
+
+    def __str__(self) -> str:
+        return self.display_name
+
+    @property
+    def display_name(self) -> str:
+        """What other members see. Never the address, which is not theirs to know."""
+        if self.erased_at:
+            return _("Erased member")
+        return self.name or _("Member %(number)s") % {"number": self.pk}
+
+    def set_name(self, name: str) -> None:
+        self.name = " ".join(name.split())
+        self.folded_name = fold(name)

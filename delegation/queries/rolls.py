@@ -1,0 +1,51 @@
+"""An issue's roll: its group's members and weights at the opening, then its corrections."""
+
+from collections.abc import Collection
+from fractions import Fraction
+
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Subquery, When
+
+from delegation.models import Correction, Issue, Membership, Voter
+from delegation.models.history import CURRENT, held_at
+from delegation.weights import from_millionths
+
+
+def issue_roll(issue: Issue, *, among: Collection[int] | None = None) -> dict[int, int]:
+    """Each voter's id with their weight in millionths; empty until the issue opens."""
+    if issue.opened_at is None:
+        return {}
+    chosen = Q() if among is None else Q(voter__in=among)
+    members = Membership.objects.filter(
+        held_at(issue.opened_at), chosen, group=issue.topic.group_id
+    )
+    roll = dict(members.values_list("voter_id", "weight_millionths"))
+    corrections = issue.corrections.filter(chosen).values_list("voter_id", "weight_millionths")
+    for voter_id, millionths in corrections:
+        if millionths is None:
+            roll.pop(voter_id, None)
+        else:
+            roll[voter_id] = millionths
+    return roll
+
+
+def weight_on_roll(issue: Issue, voter: Voter) -> Fraction | None:
+    millionths = issue_roll(issue, among=[voter.pk]).get(voter.pk)
+    return None if millionths is None else from_millionths(millionths)
+
+
+def with_own_weight(issues: QuerySet[Issue], voter: Voter) -> QuerySet[Issue]:
+    """Annotate `own_millionths`: `issue_roll` for one voter and many issues, in one query."""
+    opening = OuterRef("opened_at")
+    membership = Membership.objects.filter(
+        CURRENT | Q(ended_at__gte=opening),
+        started_at__lt=opening,
+        group=OuterRef("topic__group"),
+        voter=voter,
+    )
+    corrections = Correction.objects.filter(issue=OuterRef("pk"), voter=voter).order_by("-pk")
+    return issues.annotate(
+        own_millionths=Case(
+            When(Exists(corrections), then=Subquery(corrections.values("weight_millionths")[:1])),
+            default=Subquery(membership.values("weight_millionths")[:1]),
+        )
+    )

@@ -1,0 +1,48 @@
+from fractions import Fraction
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from delegation import database
+from delegation.errors import InvalidError
+from delegation.models import Correction, Issue, Voter
+from delegation.queries.access import is_member, require_organizer
+from delegation.queries.rolls import weight_on_roll
+from delegation.services import log
+from delegation.services.revisions import raise_revisions
+from delegation.services.validation import check_fields
+from delegation.services.voting import require_open
+from delegation.weights import to_millionths
+
+
+@transaction.atomic
+def correct_roll(
+    *, actor: Voter | None, issue: Issue, voter: Voter, weight: Fraction | None, reason: str
+) -> Correction:
+    """Add a voter to an open issue's roll, change their weight, or with no weight strike them."""
+    require_organizer(actor, issue.group)
+    at = database.lock_group(issue.group.pk)
+    require_open(issue, at)
+    before = weight_on_roll(issue, voter)
+    if weight == before:
+        raise InvalidError(_("The roll already says this."), field="weight")
+    if before is None and not is_member(voter, issue.group):
+        raise InvalidError(_("Only a member of the group can be added to the roll."), field="voter")
+
+    millionths = None if weight is None else to_millionths(weight)
+    correction = Correction(
+        issue=issue, voter=voter, weight_millionths=millionths, reason=reason.strip(), made_at=at
+    )
+    check_fields(correction, exclude=("weight_millionths",))
+    correction.save()
+    raise_revisions(issue, at=at)
+    log.record(
+        "roll.corrected",
+        actor=actor,
+        group=issue.group,
+        issue=issue.pk,
+        correction=correction.pk,
+        voter=voter.pk,
+        weight=None if weight is None else str(weight),
+    )
+    return correction

@@ -1,0 +1,129 @@
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from delegation.errors import ConflictError, ForbiddenError, InvalidError
+from delegation.models import Group, Issue, RankedDelegate, Ranking, Scope, Voter
+from delegation.models.history import CURRENT
+from delegation.models.rankings import group_of
+from delegation.queries.access import is_member
+from delegation.queries.rankings import Delegate, delegates_of, latest_ranking
+from delegation.queries.rolls import issue_roll
+from delegation.services.revisions import raise_revisions
+from delegation.services.voting import begin_write, require_on_roll, require_open, supersede
+
+MAX_DELEGATES = 20
+
+
+@transaction.atomic
+def save_ranking(
+    *, voter: Voter, scope: Scope, delegates: Sequence[Delegate], replaces: int | None = None
+) -> Ranking:
+    """Save a ranking. With no delegates it means "do not delegate here".
+
+    `replaces` is the sequence number that the voter last saw, or 0 for none. If it is given, a
+    version saved since then is not overwritten.
+    """
+    at, latest = _begin(voter, scope, replaces)
+    check_shape(voter.pk, delegates)
+    kept = delegates_of(latest) if latest else []
+    check_delegates(scope, {each.id for each in delegates} - {each.id for each in kept})
+    return _add_version(voter, scope, latest, at, delegates)
+
+
+@transaction.atomic
+def withdraw_ranking(*, voter: Voter, scope: Scope, replaces: int | None = None) -> Ranking | None:
+    """Let the wider ranking apply. Gives the withdrawal, or None if there never was a ranking."""
+    at, latest = _begin(voter, scope, replaces)
+    if latest is None or latest.withdrawn:
+        return latest
+    return _add_version(voter, scope, latest, at, None)
+
+
+def check_shape(voter_id: int, delegates: Sequence[Delegate]) -> None:
+    """Refuse what is wrong with a ranking whoever is on the roll."""
+    ids = [delegate.id for delegate in delegates]
+    if len(ids) > MAX_DELEGATES:
+        raise _invalid(_("You can rank at most %(limit)s delegates.") % {"limit": MAX_DELEGATES})
+    if voter_id in ids:
+        raise _invalid(_("Nobody can be their own delegate."))
+    if len(set(ids)) < len(ids):
+        raise _invalid(_("A delegate can be ranked only once."))
+
+    shares_by_rank = defaultdict(list)
+    for delegate in delegates:
+        shares_by_rank[delegate.rank].append(delegate.share)
+    if any(rank < 1 for rank in shares_by_rank):
+        raise _invalid(_("Ranks start at 1."))
+    if max(shares_by_rank, default=0) != len(shares_by_rank):
+        raise _invalid(_("Ranks must run 1, 2, 3… without gaps."))
+    for shares in shares_by_rank.values():
+        given = [share for share in shares if share is not None]
+        if given and len(given) < len(shares):
+            raise _invalid(_("Give a share to every delegate of a rank, or to none."))
+        if not all(1 <= share <= 100 for share in given):
+            raise _invalid(_("A share is a whole percentage from 1 to 100."))
+
+
+def check_delegates(scope: Scope, delegate_ids: set[int]) -> None:
+    """Refuse people who cannot be chosen as delegates in this scope."""
+    group = group_of(scope)
+    members = group.memberships.filter(CURRENT, voter__in=delegate_ids)
+    foreign = delegate_ids - set(members.values_list("voter_id", flat=True))
+    if foreign and isinstance(scope, Issue):
+        foreign -= issue_roll(scope, among=foreign).keys()
+    if foreign:
+        raise _invalid(_("Every delegate must be a member of %(group)s.") % {"group": group})
+    declination = group.declinations.filter(CURRENT, voter__in=delegate_ids).first()
+    if declination:
+        raise _invalid(_("%(name)s has declined to be a delegate.") % {"name": declination.voter})
+
+
+def require_may_rank(voter: Voter, scope: Scope, at: datetime) -> None:
+    if isinstance(scope, Issue):
+        require_open(scope, at)
+        require_on_roll(voter, scope)
+        if not scope.allows_delegation:
+            raise ConflictError(_("Votes cannot be delegated on this issue."))
+    elif not is_member(voter, group_of(scope)):
+        raise ForbiddenError(_("Only members of the group can rank delegates."))
+
+
+def _begin(voter: Voter, scope: Scope, replaces: int | None) -> tuple[datetime, Ranking | None]:
+    at = begin_write(voter, group_of(scope))
+    require_may_rank(voter, scope, at)
+    latest = latest_ranking(scope, voter)
+    if replaces is not None and replaces != (latest.sequence if latest else 0):
+        raise ConflictError(_("Your ranking was changed elsewhere after you opened this page."))
+    return at, latest
+
+
+def _add_version(
+    voter: Voter,
+    scope: Scope,
+    latest: Ranking | None,
+    at: datetime,
+    delegates: Sequence[Delegate] | None,
+) -> Ranking:
+    group: Group = group_of(scope)
+    ranking = Ranking.objects.create(
+        voter=voter,
+        group=group,
+        sequence=supersede(latest, at),
+        started_at=at,
+        withdrawn=delegates is None,
+        **Ranking.key(scope),
+    )
+    RankedDelegate.objects.bulk_create(
+        RankedDelegate(ranking=ranking, delegate_id=each.id, rank=each.rank, share=each.share)
+        for each in delegates or ()
+    )
+    raise_revisions(scope, at=at)
+    return ranking
+
+
+def _invalid(message: str) -> InvalidError:
+    return InvalidError(message, field="delegates")

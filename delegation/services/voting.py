@@ -1,0 +1,43 @@
+"""What every write by a voter has in common."""
+
+from datetime import datetime
+
+from django.utils.translation import gettext as _
+
+from delegation import database
+from delegation.errors import ConflictError, ForbiddenError
+from delegation.models import Group, Issue, Voter
+from delegation.models.history import ReceiptedVersion
+from delegation.queries.rolls import weight_on_roll
+
+
+def begin_write(voter: Voter, group: Group) -> datetime:
+    """Wait for this voter's turn, and give the instant that the write will carry."""
+    database.lock(database.Lock.GROUP, group.pk, shared=True)
+    database.lock(database.Lock.VOTER, voter.pk)
+    return database.now()
+
+
+def require_open(issue: Issue, at: datetime) -> None:
+    """Check the issue as it is now: it may have closed while the caller waited for the lock."""
+    issue.refresh_from_db(fields=["state", "opened_at", "deadline", "closed_at"])
+    if issue.state == Issue.State.DRAFT:
+        raise ConflictError(_("This issue has not opened yet."))
+    if issue.state == Issue.State.CANCELLED:
+        raise ConflictError(_("This issue was cancelled, so nothing was changed."))
+    if not issue.is_open_at(at):
+        raise ConflictError(_("This issue has closed, so nothing was changed."))
+
+
+def require_on_roll(voter: Voter, issue: Issue) -> None:
+    if weight_on_roll(issue, voter) is None:
+        raise ForbiddenError(_("You are not on the roll of this issue."))
+
+
+def supersede(latest: ReceiptedVersion | None, at: datetime) -> int:
+    """End the latest version, and give the sequence number of the next."""
+    if latest is None:
+        return 1
+    latest.ended_at = at
+    latest.save(update_fields=["ended_at"])
+    return latest.sequence + 1

@@ -1,0 +1,8 @@
+from celery import shared_task
+
+from delegation.services import lifecycle
+
+
+@shared_task(name="sweep.keep_schedule")
+def keep_schedule() -> None:
+    lifecycle.close_due_issues()

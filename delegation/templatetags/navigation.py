@@ -1,0 +1,73 @@
+"""The tabs of a group's and an issue's pages. Each view still checks access for itself."""
+
+from typing import Any, NamedTuple
+
+from django import template
+from django.urls import NoReverseMatch, reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+
+from delegation.models import Group, Issue
+from delegation.queries.access import can_audit, can_organize, is_member, visible_groups
+
+register = template.Library()
+
+
+class Tab(NamedTuple):
+    url: str
+    label: str
+
+
+@register.simple_tag(takes_context=True)
+def group_link(context: template.RequestContext, group: Group) -> str:
+    """A link, or only the name for someone who has left the group."""
+    if not visible_groups(context["user"]).filter(pk=group.pk).exists():
+        return group.name
+    return format_html('<a href="{}">{}</a>', _url("group", group.slug), group.name)
+
+
+@register.inclusion_tag("parts/tabs.html", takes_context=True)
+def group_tabs(context: template.RequestContext, group: Group) -> dict[str, Any]:
+    voter = context["user"]
+    organizes = can_organize(voter, group)
+    offered = [
+        ("group", _("Issues"), True),
+        ("group-delegates", _("My delegates"), is_member(voter, group)),
+        ("group-members", _("Members"), True),
+        ("group-roll", _("Roll"), organizes),
+        ("group-mail", _("Mail"), organizes),
+        ("group-settings", _("Settings"), organizes),
+        ("group-log", _("Log"), can_audit(voter, group)),
+    ]
+    return _tabs(context, _("This group"), group.slug, offered)
+
+
+@register.inclusion_tag("parts/tabs.html", takes_context=True)
+def issue_tabs(context: template.RequestContext, issue: Issue) -> dict[str, Any]:
+    voter, state = context["user"], issue.effective_state
+    audits = can_audit(voter, issue.group)
+    offered = [
+        ("issue", _("Overview"), True),
+        ("issue-result", _("Result"), state == Issue.State.CLOSED),
+        ("issue-manage", _("Manage"), audits or can_organize(voter, issue.group)),
+        ("issue-audit", _("Audit"), audits and state == Issue.State.CLOSED),
+    ]
+    return _tabs(context, _("This issue"), issue.pk, offered)
+
+
+def _tabs(
+    context: template.RequestContext,
+    label: str,
+    key: int | str,
+    offered: list[tuple[str, str, bool]],
+) -> dict[str, Any]:
+    tabs = [Tab(_url(name, key), text) for name, text, shown in offered if shown]
+    above = [tab for tab in tabs if context.request.path.startswith(tab.url)]
+    return {"label": label, "tabs": tabs, "current": max(above, default=None)}
+
+
+def _url(name: str, key: int | str) -> str:
+    try:
+        return reverse(name, args=[key])
+    except NoReverseMatch:
+        return f"#{name}"

@@ -1,0 +1,17 @@
+import unicodedata
+
+# Letters that Unicode does not treat as a base letter with an accent.
+_PLAIN_LETTERS = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "’": "'"}
+)
+
+
+def fold(text: str) -> str:
+    """Drop case and accents, for searching and sorting names."""
+    decomposed = unicodedata.normalize("NFKD", text).casefold()
+    letters = "".join(char for char in decomposed if not unicodedata.combining(char))
+    return " ".join(letters.translate(_PLAIN_LETTERS).split())
+
+
+def normalize_email(email: str) -> str:
+    return email.strip().lower()

@@ -1,0 +1,3 @@
+"""The HTTP API. Part of `settings`."""
+
+API_APPS = ["rest_framework"]

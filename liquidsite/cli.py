@@ -1,0 +1,31 @@
+"""The `liquidsite` command, which is also `manage.py`."""
+
+import os
+import sys
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line, load_command_class
+
+# These work on files alone, so they run without the site's settings, keys or data directory.
+OFFLINE_COMMANDS = {"resolve", "verify"}
+
+
+def main() -> None:
+    command = sys.argv[1] if len(sys.argv) > 1 else ""
+    if command in OFFLINE_COMMANDS:
+        settings.configure()
+        django.setup()
+        load_command_class("tally", command).run_from_argv(sys.argv)
+        return
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "liquidsite.settings")
+    if command == "demo":
+        os.environ["LIQUIDSITE_DEMO"] = "1"
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        sys.stderr.write(f"{error}\n")
+        sys.exit(2)
+    execute_from_command_line(sys.argv)

@@ -1,0 +1,72 @@
+"""Serve the site from one process, with the embedded worker unless there is a broker."""
+
+import signal
+import socket
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.core.wsgi import get_wsgi_application
+from django.db import OperationalError
+from waitress.server import create_server
+
+from liquidsite.embedded import embedded_worker
+
+LOOPBACK = "127.0.0.1"
+THREADS = 8
+
+
+def add_port_argument(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=_port, default=8000, help="default: 8000")
+
+
+def serve(host: str, port: int, *, prepare: Callable[[], None], say: Callable[[str], None]) -> None:
+    """Migrate, call `prepare`, and answer requests until Ctrl-C or SIGTERM."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with _bind(host, port) as listener, suppress(KeyboardInterrupt):
+        address = _address(host, listener.getsockname()[1])
+        settings.SITE_URL = settings.SITE_URL or address
+        try:
+            call_command("migrate", interactive=False, verbosity=0)
+        except OperationalError as error:
+            raise CommandError(f"Cannot use the database: {error}", returncode=2) from error
+        prepare()
+        with nullcontext() if settings.REDIS_URL else embedded_worker():
+            server = create_server(
+                get_wsgi_application(),
+                sockets=[listener],
+                threads=THREADS,
+                clear_untrusted_proxy_headers=False,  # the settings decide which to believe
+            )
+            say(f"Liquidsite is at {address}/ (Ctrl-C stops it)")
+            server.run()
+    say("Stopped.")
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """Bind before the slow steps, so that a busy port is reported at once."""
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host, port))
+    except OSError as error:
+        listener.close()
+        message = f"Cannot listen on {host}, port {port}: {error.strerror}."
+        raise CommandError(message, returncode=2) from error
+    return listener
+
+
+def _address(host: str, port: int) -> str:
+    reachable = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
+    name = f"[{reachable}]" if ":" in reachable else reachable
+    settings.ALLOWED_HOSTS.append(name)
+    return f"http://{name}:{port}"
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise ArgumentTypeError("a port is a number from 0 to 65535")
+    return int(text)

@@ -1,0 +1,29 @@
+// Times are shown in the browser's zone, unless the voter has chosen one.
+const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+document.cookie = `time_zone=${encodeURIComponent(zone)}; path=/; max-age=31536000; samesite=lax`;
+
+// A page in a background tab does not poll.
+document.addEventListener("htmx:beforeRequest", (event) => {
+  if (document.hidden && event.detail.elt.matches("[hx-trigger*=every]")) event.preventDefault();
+});
+
+// A refreshed fragment says what changed in `data-announce`, and screen readers hear it once.
+let announced = announcements();
+
+function announcements() {
+  return [...document.querySelectorAll("[data-announce]")].map((part) => part.dataset.announce);
+}
+
+document.addEventListener("htmx:afterSettle", () => {
+  const current = announcements();
+  const fresh = current.filter((text) => !announced.includes(text));
+  if (fresh.length) document.getElementById("announcer").textContent = fresh.join(" ");
+  announced = current;
+});
+
+// A refresh keeps open what the reader had opened. htmx itself keeps the focus, by id.
+document.addEventListener("htmx:beforeSwap", (event) => {
+  const opened = [...event.detail.target.querySelectorAll("details[id][open]")].map((part) => part.id);
+  const reopen = () => opened.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
+  if (event.detail.shouldSwap) document.addEventListener("htmx:afterSwap", reopen, { once: true });
+});

@@ -1,0 +1,22 @@
+from django.db import models
+
+from delegation.models import Issue
+
+
+class StoredAssignment(models.Model):
+    """Where every vote on an issue goes, as of one revision.
+
+    The engine knows voters only by position. `voter_ids` maps positions to people; once the
+    issue is counted, positions are the snapshot's ids, and erasure writes 0 over a person here.
+    """
+
+    issue = models.OneToOneField(Issue, models.CASCADE, primary_key=True, related_name="assignment")
+    revision = models.PositiveBigIntegerField()
+    computed_at = models.DateTimeField()
+    voter_ids = models.BinaryField()  # little-endian 64-bit integers
+    data = models.BinaryField()  # `Assignment.to_bytes`; empty during the count, or on failure
+    turnout = models.JSONField(default=dict)
+    failure = models.TextField(blank=True)  # why the engine could give no proved answer
+
+    def __str__(self) -> str:
+        return f"assignment of issue {self.issue_id} at revision {self.revision}"

@@ -1,0 +1,70 @@
+"""Keep long computations from freezing pages.
+
+FLINT holds the interpreter's lock while it works. So a worker that shares its process with the
+web server hands the arithmetic to other processes. A separate worker just does it.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from importlib import import_module
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+PROCESSES = 2
+_pool: ProcessPoolExecutor | None = None
+_pool_lock = threading.Lock()
+
+
+def run(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+    """Call a module-level function that needs no database, with picklable arguments."""
+    global _pool
+    pool = _pool
+    if pool is None:
+        return function(*args, **kwargs)
+    try:
+        return pool.submit(function, *args, **kwargs).result()
+    except BrokenProcessPool:
+        with _pool_lock:  # a process was killed; the sweep will ask again
+            if _pool is pool:
+                _pool = _start_pool()
+        raise
+
+
+@contextmanager
+def to_other_processes() -> Iterator[None]:
+    global _pool
+    _pool = _start_pool()
+    try:
+        yield
+    finally:
+        with _pool_lock:
+            pool, _pool = _pool, None
+        for process in multiprocessing.active_children():
+            process.terminate()  # a count that is cut short is simply done again
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_pool() -> ProcessPoolExecutor:
+    pool = ProcessPoolExecutor(PROCESSES, multiprocessing.get_context("spawn"), _prepare_process)
+    pool.submit(int)  # start one now, so that the first vote does not wait for its imports
+    return pool
+
+
+def _prepare_process() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    import_module("tally.counting")
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

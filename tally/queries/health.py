@@ -1,0 +1,32 @@
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.db.models import Min
+from django.utils import timezone
+
+from tally.models import Heartbeat
+from tally.queries.assignments import issues_behind
+
+PATIENCE = timedelta(seconds=30)
+
+
+class WorkerHealth(NamedTuple):
+    silence: timedelta | None  # since the last sweep; None if there never was one
+    lag: timedelta  # how long ago the most neglected issue was changed
+    issues_behind: int
+
+    @property
+    def is_behind(self) -> bool:
+        return self.silence is None or max(self.silence, self.lag) > PATIENCE
+
+
+def worker_health() -> WorkerHealth:
+    now = timezone.now()
+    heartbeat = Heartbeat.objects.first()
+    behind = issues_behind()
+    oldest_change = behind.aggregate(at=Min("revised_at"))["at"]
+    return WorkerHealth(
+        silence=now - heartbeat.at if heartbeat else None,
+        lag=now - (oldest_change or now),
+        issues_behind=behind.count(),
+    )

@@ -1,0 +1,1 @@
+"""An independent recount of an audit bundle."""

@@ -1,0 +1,56 @@
+import numpy as np
+from django.db import transaction
+
+from delegation import database
+from delegation.models import Issue
+from tally import offload
+from tally.assigning import Integers, Turnout, assign_for_storage
+from tally.models import StoredAssignment
+from tally.queries.assignments import VOTER_ID_TYPE
+from tally.queries.networks import read_network
+
+
+def recompute(issue_id: int) -> None:
+    """Bring an open issue's assignment up to one consistent state."""
+    with database.consistent_read():
+        issue = Issue.objects.select_related("topic__group").get(pk=issue_id)
+        if issue.state != Issue.State.OPEN:
+            return
+        voter_ids, network = read_network(issue)
+    data, turnout = offload.run(assign_for_storage, network)
+    store_assignment(issue, data, turnout, voter_ids=pack_ids(voter_ids))
+
+
+def store_assignment(issue: Issue, data: bytes, turnout: Turnout, **more: bytes) -> None:
+    _store_if_newer(issue, data=data, turnout=turnout.to_json(), failure="", **more)
+
+
+def replace_ids_for_count(issue: Issue, voter_ids: list[int]) -> None:
+    """Switch to a new snapshot's positions. Nothing is shown until its count is stored.
+
+    The revision is the last before the close, which no straggling recomputation can exceed.
+    """
+    fields = {"voter_ids": pack_ids(voter_ids), "data": b"", "turnout": {}, "failure": ""}
+    StoredAssignment.objects.update_or_create(
+        issue=issue,
+        defaults=fields | {"revision": issue.revision - 1, "computed_at": database.now()},
+    )
+
+
+def pack_ids(voter_ids: Integers | list[int]) -> bytes:
+    return np.asarray(voter_ids, dtype=VOTER_ID_TYPE).tobytes()
+
+
+def store_failure(issue: Issue, reason: str) -> None:
+    """Record that this revision has no proved answer, so that it is not tried for ever."""
+    _store_if_newer(issue, data=b"", turnout={}, failure=reason)
+
+
+@transaction.atomic
+def _store_if_newer(issue: Issue, **fields: object) -> None:
+    fields |= {"revision": issue.revision, "computed_at": database.now()}
+    stored = StoredAssignment.objects.filter(issue=issue)
+    if not stored.filter(revision__lt=issue.revision).update(**fields) and not stored.exists():
+        StoredAssignment.objects.bulk_create(
+            [StoredAssignment(issue=issue, **fields)], ignore_conflicts=True
+        )

@@ -1,0 +1,62 @@
+"""Short ways to set a scene, all through the real services."""
+
+from fractions import Fraction
+
+from delegation.models import Voter
+from delegation.queries.rankings import Delegate
+from delegation.services import ballots, drafts, lifecycle, members, rankings
+from delegation.text import fold
+from tally.queries.assignments import issues_behind
+from tally.services.refreshing import refresh
+
+
+def person(name, **fields):
+    address = f"{fold(name).replace(' ', '.')}@example.org"
+    return Voter.objects.create_user(address, name=name, **fields)
+
+
+def member(group, name, weight=1):
+    voter = person(name)
+    members.set_membership(actor=None, group=group, voter=voter, weight=Fraction(weight))
+    return voter
+
+
+def draft(topic, title="Buy the orchard", **terms):
+    return drafts.create_issue(actor=None, topic=topic, terms=drafts.Terms(title=title, **terms))
+
+
+def open_issue(topic, title="Buy the orchard", **terms):
+    issue = draft(topic, title, **terms)
+    lifecycle.open_issue(actor=None, issue=issue)
+    return issue
+
+
+def rank(voter, scope, *tiers):
+    """Each tier is a delegate, a list of tied delegates, or a dict of delegates and shares."""
+    delegates = []
+    for number, tier in enumerate(tiers, start=1):
+        tied = [tier] if isinstance(tier, Voter) else tier
+        shares = tied if isinstance(tied, dict) else dict.fromkeys(tied)
+        delegates += [Delegate(each.pk, number, share) for each, share in shares.items()]
+    return rankings.save_ranking(voter=voter, scope=scope, delegates=delegates)
+
+
+def vote(voter, issue, label):
+    """Choose the option with this label ("yes" or "no" on a motion), or "abstain"."""
+    abstains = label == "abstain"
+    content = {"abstain": True} if abstains else {"choice": issue.options.get(label=label).pk}
+    return ballots.cast_ballot(voter=voter, issue=issue, content=content)
+
+
+def settle(*issues):
+    """Do what the worker would, and reload the given issues."""
+    for issue_id in issues_behind().values_list("pk", flat=True):
+        refresh(issue_id)
+    for issue in issues:
+        issue.refresh_from_db()
+
+
+def close(issue):
+    """Close and count."""
+    lifecycle.close_issue(actor=None, issue=issue)
+    settle(issue)

@@ -1,0 +1,143 @@
+from fractions import Fraction
+from itertools import permutations
+
+import pytest
+from django.utils import timezone
+
+from delegation.models import Issue
+from delegation.services import lifecycle
+from delegation.services.corrections import correct_roll
+from tally.assigning import Turnout
+from tally.models import Result, StoredAssignment
+from tally.queries.assignments import issues_behind, load_assignment
+from tally.queries.results import published_result
+from tally.queries.standing import standing_of
+from tally.rule import NoProof
+from tally.services import assignments
+from tally.services.refreshing import refresh
+from tests.support import build
+from tests.support.needs import eventually
+
+HALF = Fraction(1, 2)
+
+
+def shares(issue, voter):
+    build.settle(issue)
+    return {each.voter_id: each.share for each in standing_of(issue, voter).representatives}
+
+
+def totals(issue):
+    return [row.total for row in published_result(issue, None).totals]
+
+
+@pytest.fixture
+def figure_one(group, issue, ana, ben, cy, dee):
+    build.rank(ana, group, ben, cy)
+    build.rank(ben, group, ana, dee)
+    build.vote(cy, issue, "yes")
+    build.vote(dee, issue, "no")
+    return issue
+
+
+def test_a_cycle_is_split_between_its_backups(figure_one, ana, cy, dee):
+    assert shares(figure_one, ana) == {cy.pk: HALF, dee.pk: HALF}
+    assert standing_of(figure_one, cy).weight == 2
+
+
+def test_a_standing_says_when_it_is_behind(figure_one, ana, ben):
+    build.settle(figure_one)
+    assert standing_of(figure_one, ana).current
+
+    build.vote(ben, figure_one, "yes")
+    figure_one.refresh_from_db()
+    assert not standing_of(figure_one, ana).current
+
+
+def test_a_struck_delegate_is_skipped_and_their_ballot_not_counted(group, issue, ana, ben, cy):
+    build.rank(ana, group, ben, cy)
+    build.vote(ben, issue, "yes")
+    build.vote(cy, issue, "no")
+    correct_roll(actor=None, issue=issue, voter=ben, weight=None, reason="Not a member")
+
+    assert shares(issue, ana) == {cy.pk: 1}
+    build.close(issue)
+    assert totals(issue) == [0, 2]
+
+
+def test_a_share_given_to_an_isolated_delegate_buys_no_pull(figure_one, group, ana, ben, cy, dee):
+    idle = build.member(group, "Idle")
+    correct_roll(actor=None, issue=figure_one, voter=idle, weight=Fraction(1), reason="Joined")
+    build.rank(ana, group, ben, {cy: 99, idle: 1})
+
+    assert shares(figure_one, ana) == {cy.pk: HALF, dee.pk: HALF}
+
+
+@pytest.mark.parametrize("order", list(permutations([("cy", "yes"), ("ana", "no")])))
+def test_a_ring_of_four_gives_two_to_two(request, group, issue, ana, ben, cy, dee, order):
+    for voter, delegate in [(ana, ben), (ben, cy), (cy, dee), (dee, ana)]:
+        build.rank(voter, group, delegate)
+    build.settle(issue)
+    assert load_assignment(issue).turnout == Turnout(0, 0, 4)
+
+    for name, choice in order:
+        build.vote(request.getfixturevalue(name), issue, choice)
+    build.close(issue)
+
+    assert (totals(issue), published_result(issue, None).winners) == ([2, 2], [])
+
+
+def test_weights_are_summed_exactly(group, topic, ana):
+    heavy = build.member(group, "Heavy", "1.000001")
+    issue = build.open_issue(topic)
+    build.rank(heavy, issue, ana)
+    build.vote(ana, issue, "yes")
+    build.close(issue)
+
+    assert totals(issue) == [Fraction("2.000001"), 0]
+
+
+def test_a_late_close_counts_what_held_at_the_deadline(figure_one, group, ana, cy):
+    deadline = timezone.now()
+    Issue.objects.update(deadline=deadline)
+    build.rank(ana, group, cy)
+    lifecycle.close_due_issues()
+    build.settle(figure_one)
+
+    assert (figure_one.closed_at, totals(figure_one)) == (deadline, [2, 2])
+
+
+def test_running_again_changes_nothing(figure_one):
+    build.close(figure_one)
+    before = list(Result.objects.values()), list(StoredAssignment.objects.values("revision"))
+    refresh(figure_one.pk)
+
+    assert (
+        list(Result.objects.values()),
+        list(StoredAssignment.objects.values("revision")),
+    ) == before
+
+
+def test_an_older_result_never_replaces_a_newer_one(figure_one):
+    build.settle(figure_one)
+    figure_one.revision -= 1
+    assignments.store_assignment(figure_one, b"older", Turnout(0, 0, 0))
+
+    assert load_assignment(figure_one).turnout == Turnout(2, 2, 0)
+
+
+def test_an_answer_without_proof_is_reported_and_not_retried(figure_one, monkeypatch):
+    def give_up(network):
+        raise NoProof("no proof")
+
+    monkeypatch.setattr(assignments, "assign_for_storage", give_up)
+    build.settle(figure_one)
+
+    assert (load_assignment(figure_one), list(issues_behind())) == (None, [])
+    assert StoredAssignment.objects.get().failure == "no proof"
+
+
+def test_the_worker_recomputes_and_closes_by_itself(worker, figure_one, cy):
+    eventually(lambda: standing_of(figure_one, cy).weight == 2)
+
+    Issue.objects.update(deadline=timezone.now())
+    assert eventually(lambda: published_result(figure_one, None)).verdict == "tied"
