@@ -4,14 +4,13 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from celery.beat import Service
+from celery.beat import Scheduler, Service
 from celery.worker import WorkController, state
 
 from liquidsite.celery import app, load_tasks
 from tally import offload
 
 THREADS = 4
-IN_MEMORY_SCHEDULER = "celery.beat:Scheduler"
 
 
 @contextmanager
@@ -30,7 +29,7 @@ def embedded_worker() -> Iterator[None]:
         without_gossip=True,
     )
     consumer = threading.Thread(target=worker.start, name="worker", daemon=True)
-    beat = Service(app, max_interval=0.25, scheduler_cls=IN_MEMORY_SCHEDULER)
+    beat = Service(app, max_interval=1, scheduler_cls=Scheduler)
     with offload.to_other_processes():
         consumer.start()
         if not ready.wait(30):

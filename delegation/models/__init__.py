@@ -1,3 +1,4 @@
+from delegation.models import imports, mail, profiles, settlements, tokens  # noqa: F401
 from delegation.models.ballots import Ballot
 from delegation.models.groups import Declination, Group, Membership, Role, Topic
 from delegation.models.issues import Correction, Issue, Option

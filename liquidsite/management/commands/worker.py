@@ -5,7 +5,6 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
 from liquidsite.celery import app, load_tasks
-from liquidsite.embedded import IN_MEMORY_SCHEDULER
 
 
 class Command(BaseCommand):
@@ -24,7 +23,7 @@ class Command(BaseCommand):
                 "worker",
                 f"--concurrency={concurrency}",
                 "--beat",
-                f"--scheduler={IN_MEMORY_SCHEDULER}",
+                "--scheduler=celery.beat:Scheduler",  # in memory, so no shared disk
                 "--without-gossip",
                 "--without-mingle",
                 "--without-heartbeat",
