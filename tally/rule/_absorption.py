@@ -4,9 +4,14 @@ Mass is conserved. So if x approximates the flow x = b + Pᵀx, the sinks are of
 ‖b + Pᵀx − x‖₁ in all, whatever the conditioning.
 """
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
 
 from ._arrays import Integers, objects
 from ._chain import Chain
@@ -20,7 +25,7 @@ from ._refinement import Solver, rounding_noise
 class Absorbed:
     """What passes through each state, then what ends in each sink, in units of 1 / scale."""
 
-    amounts: Any  # integers, or FLINT fractions if the solution is exact
+    amounts: NDArray[Any]  # integers, and FLINT fractions if the solution is exact
     scale: int
     #: Bounds the sum over the sinks of |amount - true amount|, in votes.
     error: Fraction
@@ -32,18 +37,29 @@ class Absorbed:
     def columns(self, first: int) -> tuple[Integers, Integers]:
         """The numerators and denominators of the amounts from `first` on."""
         amounts = self.amounts[first:]
-        if not isinstance(amounts, list):
-            return amounts, objects([1]).repeat(len(amounts))
+        if self.error or amounts.dtype != object:
+            return amounts, np.ones(len(amounts), dtype=np.int8)
         return (
             objects([int(amount.numerator) for amount in amounts]),
             objects([int(amount.denominator) for amount in amounts]),
         )
 
+    def carried(self, chain: Chain) -> NDArray[Any]:
+        """What runs along each step."""
+        through = self.amounts[: chain.size]
+        if self.error:
+            return np.asarray(through[chain.tails] * chain.odds // chain.totals[chain.tails])
+        per_odds = objects(map(fmpq, through.tolist())) / chain.totals
+        return np.asarray(per_odds[chain.tails] * chain.odds)
+
 
 def absorb(
     chain: Chain, inflow: Integers, unit: int, effort: Effort, *, fixed_point: bool = False
 ) -> Absorbed:
-    """Let `inflow / unit` run through the chain. `fixed_point` asks for integer amounts."""
+    """Let `inflow / unit` run through the chain. `fixed_point` asks for integer amounts.
+
+    The error covers integer inflows only. FLINT fractions are rounded down if need be.
+    """
     if chain.size == 0:
         return Absorbed(inflow, unit, Fraction(0))
 
@@ -55,7 +71,11 @@ def absorb(
     def approximately(solver: Solver) -> Absorbed:
         bits = bits_for(16 * rounding_noise(chain) / (effort.precision * unit))
         scale = unit << bits
-        flow = solver(chain, inflow.astype(object) << bits, int(effort.precision * scale))
+        if inflow.dtype == object:
+            scaled = objects(int(math.floor(amount * 2**bits)) for amount in inflow)
+        else:
+            scaled = inflow.astype(object) << bits
+        flow = solver(chain, scaled, int(effort.precision * scale))
         amounts = flow.arriving.copy()
         amounts[: chain.size] = flow.through
         # An error of 0 is reserved for results that need no witnesses.
@@ -65,4 +85,4 @@ def absorb(
 
 
 def absorb_exactly(chain: Chain, inflow: Integers, unit: int, meter: Meter) -> Absorbed:
-    return Absorbed(exact_flow(chain, inflow, meter), unit, Fraction(0))
+    return Absorbed(objects(exact_flow(chain, inflow, meter)), unit, Fraction(0))

@@ -11,13 +11,14 @@ import numpy as np
 
 from ._arrays import Indices, objects
 from ._certificate import certificate
-from ._count import Count, Counting, Details, Witnesses
+from ._count import Counting
 from ._effort import DEFAULT_PRECISION, Effort
 from ._electorate import Electorate
 from ._fulkerson import Contraction
 from ._routes import Cycle, RouteFinder, Routes
 from ._rows import Row, row_from
 from ._storage import pack, unpack
+from ._tables import Count, Details, Witnesses
 
 
 def assign(

@@ -7,8 +7,8 @@ import numpy as np
 from flint import fmpz
 
 from ._arrays import Indices, Integers, indices, next_toward, tails_of
-from ._count import Count, Witnesses
 from ._fulkerson import Contraction
+from ._tables import Count, Witnesses
 from ._text import fraction_to_text
 
 VERSION = 1

@@ -1,78 +1,21 @@
-"""The rule from start to finish, and the tables that it leaves behind."""
+"""The rule from start to finish."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from ._absorption import absorb
+from ._absorption import Absorbed, absorb
 from ._arrays import Indices, Integers, Mask, indices, marked, objects, starts_of, sum_by, widened
 from ._chain import Forks, find_forks
 from ._effort import Effort
 from ._electorate import Electorate
+from ._elimination import Values
 from ._exits import ExitOdds, exit_odds
 from ._fulkerson import contract
 from ._graph import delegation_graph
-
-
-@dataclass(frozen=True)
-class Count:
-    """The casters' weights, and the chain of forks from which any voter's row follows."""
-
-    casters: Indices
-    # By caster: the weight is numerator / (denominator * scale).
-    numerators: Integers
-    denominators: Integers
-    scale: int
-    error_bound: Fraction
-    precision: Fraction
-    #: By voter: the fork, or the number of forks plus the caster's position; -1 if isolated.
-    stop: Indices
-    # By fork, and by step from a fork.
-    forks: Indices
-    starts: Indices
-    targets: Indices
-    odds: Integers
-    #: A row that passes one of these forks is off by up to `doubt`.
-    doubtful: Indices
-    doubt: Fraction
-
-
-@dataclass(frozen=True)
-class Witnesses:
-    """What proves an error bound. All of it is empty for an exact count."""
-
-    flows: Integers
-    children: Indices
-    factor_numerators: Integers
-    factor_denominators: Integers
-    approximated: Indices  # the children that have a margin
-    margin_numerators: Integers
-    margin_denominators: Integers
-    tolerance: Fraction
-
-
-@dataclass(frozen=True)
-class Details:
-    """What explains the count. The weights need none of it, so it is made on first use."""
-
-    #: By tight edge, for the exits of every state.
-    odds: Integers
-    doubtful: Indices
-    doubt: Fraction
-    # The voters in each closed set that is a state, by its node less the number of voters.
-    member_starts: Indices
-    members: Indices
-    # The tight edges inside each, likewise.
-    inner_starts: Indices
-    inner_edges: Indices
-    # By caster, the voters from whom weight arrives; and how much, as for `Count`.
-    arrival_starts: Indices
-    arrival_voters: Indices
-    numerators: Integers
-    denominators: Integers
-    scale: int
+from ._tables import Count, Details, Witnesses
 
 
 class Counting:
@@ -103,8 +46,9 @@ class Counting:
         )
         self._exits = self._exit_odds(forks.nodes)
         progress("Adding up weights")
-        self.count, flows = self._weigh(forks)
-        self.witnesses = _witnesses(self._exits, flows, exact=not self.count.error_bound)
+        self._fork_steps, self._chain = forks.steps, forks.chain(self._exits.odds)
+        self.count, self._absorbed = self._weigh(forks)
+        self.witnesses = _witnesses(self._exits, self._absorbed, self._chain.size)
 
     def _exit_odds(self, states: Indices) -> ExitOdds:
         total = Fraction(int(self._weights.sum()), self._unit)
@@ -117,8 +61,8 @@ class Counting:
         # Voters without a stop land in a spare place at the end.
         return stop, sum_by(stop, self._weights, len(forks.nodes) + forks.sinks + 1)[:-1]
 
-    def _weigh(self, forks: Forks) -> tuple[Count, Integers]:
-        chain, doubt = forks.chain(self._exits.odds), self._exits.doubt
+    def _weigh(self, forks: Forks) -> tuple[Count, Absorbed]:
+        chain, doubt = self._chain, self._exits.doubt
         stop, inflow = self._inflow(forks)
         doubted = doubt * Fraction(int(inflow[: chain.size].sum()), self._unit)
         effort = replace(self._effort, precision=self._effort.precision - doubted)
@@ -137,7 +81,7 @@ class Counting:
             doubtful=forks.stop[self._doubtful(self._exits)],
             doubt=doubt,
         )
-        return count, absorbed.amounts[: chain.size if absorbed.error else 0]
+        return count, absorbed
 
     def _doubtful(self, exits: ExitOdds) -> Indices:
         return np.unique(self.contraction.state[exits.approximated])
@@ -163,7 +107,7 @@ class Counting:
     def _arrivals(
         self, odds: Integers, outer: Mask
     ) -> tuple[Indices, Indices, Integers, Integers, int]:
-        """Count once more, with each edge into a caster as a sink of its own."""
+        """Follow the flow outside the forks, with each edge into a caster as a sink of its own."""
         contraction, nodes = self.contraction, len(self.contraction.parent)
         position = np.full(nodes, -1)
         position[self._casters] = indices(len(self._casters))
@@ -172,14 +116,19 @@ class Counting:
         sinks = nodes + indices(len(edges))
         targets = contraction.targets.copy()
         targets[edges] = sinks
-        forks = find_forks(
+        # The forks' flows are known. So they take nothing in here, and their exits are sources.
+        unsolved = self._states & ~marked(self.count.forks, nodes)
+        rest = find_forks(
             np.pad(contraction.starts, (0, len(edges)), mode="edge"),
             targets,
-            np.pad(self._states, (0, len(edges))),
+            np.pad(unsolved, (0, len(edges))),
             sinks,
         )
-        chain = forks.chain(odds)
-        absorbed = absorb(chain, self._inflow(forks)[1], self._unit, self._effort)
+        scale, stops = self._absorbed.scale, rest.stop[targets[self._fork_steps]]
+        inflow = self._inflow(rest)[1].astype(object) * (scale // self._unit)
+        np.add.at(inflow, stops[stops >= 0], self._absorbed.carried(self._chain)[stops >= 0])
+        chain = rest.chain(odds)
+        absorbed = absorb(chain, inflow, scale, self._effort)
         voters = contraction.voters[edges]
         return arrival_starts, voters, *absorbed.columns(chain.size), absorbed.scale
 
@@ -191,16 +140,20 @@ def _grouped(groups: Indices, chosen: Mask, size: int) -> tuple[Indices, Indices
     return starts_of(groups, size), positions[np.argsort(groups, kind="stable")]
 
 
-def _witnesses(exits: ExitOdds, flows: Integers, *, exact: bool) -> Witnesses:
-    factors = {} if exact else {child: f for child, f in exits.factors.items() if f != 1}
-    columns = [
-        column
-        for values in (factors, exits.margins)
-        for column in (
-            np.fromiter(values, dtype=np.int32),
-            objects(int(value.p) for value in values.values()),
-            objects(int(value.q) for value in values.values()),
-        )
-    ]
-    tolerance = exits.tolerance if exits.approximated else Fraction(0)
-    return Witnesses(objects(flows), *columns, tolerance)  # type: ignore[call-arg]
+def _witnesses(exits: ExitOdds, absorbed: Absorbed, forks: int) -> Witnesses:
+    if not absorbed.error:
+        return Witnesses(indices(0), *_columns({}), *_columns({}), tolerance=Fraction(0))
+    return Witnesses(
+        absorbed.amounts[:forks],
+        *_columns({child: factor for child, factor in exits.factors.items() if factor != 1}),
+        *_columns(exits.margins),
+        tolerance=exits.tolerance if exits.approximated else Fraction(0),
+    )
+
+
+def _columns(by_node: Values) -> tuple[Indices, Integers, Integers]:
+    return (
+        np.fromiter(by_node, dtype=np.int32),
+        objects(int(value.p) for value in by_node.values()),
+        objects(int(value.q) for value in by_node.values()),
+    )

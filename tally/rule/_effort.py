@@ -1,6 +1,7 @@
 """Which ways of solving are tried, and in what order. Only sizes decide, never the clock."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -13,9 +14,9 @@ from ._refinement import Solver, refine, shrink_and_refine
 DEFAULT_PRECISION = Fraction(1, 10**12)
 
 # Allowances, in operations on short fractions.
-_USUAL = 2_000_000
-_USUAL_PER_STEP = 40
-LAST_RESORT = 400_000_000
+_USUAL = 1_500_000
+_USUAL_PER_STEP = 25
+_LAST_RESORT = 400_000_000
 
 Answer = TypeVar("Answer")
 
@@ -33,18 +34,19 @@ class Effort:
         exactly: Callable[[Meter], Answer],
         approximately: Callable[[Solver], Answer],
     ) -> Answer:
-        for attempt in range(4):
-            try:
-                if attempt == 0 and self.prefer_exact and self.precision:
-                    return exactly(Meter(_USUAL + _USUAL_PER_STEP * steps))
-                if attempt == 1 and self.precision:
-                    return approximately(refine)
-                if attempt == 2 and (self.prefer_exact or not self.precision):
-                    return exactly(Meter(LAST_RESORT))
-                if attempt == 3 and self.precision:
-                    return approximately(partial(shrink_and_refine, allowance=LAST_RESORT))
-            except TooHard:
-                continue
+        """The first answer that one of four attempts gives, cheapest first."""
+        if self.precision and self.prefer_exact:
+            with suppress(TooHard):
+                return exactly(Meter(_USUAL + _USUAL_PER_STEP * steps))
+        if self.precision:
+            with suppress(TooHard):
+                return approximately(refine)
+        if self.prefer_exact or not self.precision:
+            with suppress(TooHard):
+                return exactly(Meter(_LAST_RESORT))
+        if self.precision:
+            with suppress(TooHard):
+                return approximately(partial(shrink_and_refine, allowance=_LAST_RESORT))
         raise NoProof(
             "This electorate is too tangled to count exactly, "
             "and no proof of the requested precision was found."

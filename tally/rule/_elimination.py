@@ -18,7 +18,7 @@ Values: TypeAlias = dict[int, fmpq]
 MAX_FILL = 64
 
 
-class TooHard(Exception):
+class TooHard(Exception):  # noqa: N818
     """This way of solving gives up. The next one may do better."""
 
 
@@ -32,9 +32,13 @@ class Meter:
         self.left = allowance
 
     def charge(self, operations: int, bits: int = 0) -> None:
-        self.left -= operations * (1 + (bits >> 8) + (bits >> 11) ** 2)
+        self.left -= operations * (1 + (bits >> 7) + (bits >> 11) ** 2)
         if self.left < 0:
             raise TooHard
+
+    def foresee(self, operations: int, bits: int) -> None:
+        """Give up now if this much work is still to come and cannot be paid for."""
+        Meter(self.left).charge(operations, bits)
 
     def refuse_tangles(self, loops: int) -> None:
         """Give up at once on a graph with so many independent cycles that its core is too big."""
@@ -52,7 +56,15 @@ class Balance:
 
     def solve(self, meter: Meter) -> Values:
         eliminated = self.shrink(meter)
-        return substitute(eliminated, self._solve_densely(meter) if self.rates else {}, meter)
+        if not self.rates:
+            return substitute(eliminated, {}, meter)
+        # The solution is about as long as the determinant, and that as the diagonal's product.
+        bits = sum(total.height_bits() for total in self.outflow.values())
+        bits += max(amount.height_bits() for amount in self.inflow.values())
+        size = len(self.rates)
+        meter.charge(size * size * (1 + bits // 1024))
+        meter.foresee(2 * (size + len(eliminated)), bits)
+        return substitute(eliminated, self._solve_densely(), meter)
 
     def shrink(self, meter: Meter) -> list[tuple[int, fmpq, Values]]:
         """Bypass the states that are cheap to bypass, and leave the core.
@@ -91,11 +103,8 @@ class Balance:
                 heapq.heappush(queue, (len(sources[other]) * len(rates[other]), other))
         return eliminated
 
-    def _solve_densely(self, meter: Meter) -> Values:
+    def _solve_densely(self) -> Values:
         size = len(self.rates)
-        bits = max(total.height_bits() for total in self.outflow.values())
-        meter.charge(size**3 * (16 + bits) // 4096 + size**2)
-        meter.charge(size**2, max(amount.height_bits() for amount in self.inflow.values()))
         number = {state: index for index, state in enumerate(self.rates)}
         matrix: Any = fmpq_mat(size, size)
         for state, row in self.rates.items():

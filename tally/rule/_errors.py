@@ -1,5 +1,7 @@
 """The ways in which the rule declines to answer."""
 
+# ruff: noqa: N818 (each name says what happened)
+
 
 class InvalidElectorate(ValueError):
     """The input does not describe an electorate."""

@@ -92,7 +92,6 @@ def _raise_duals(forest: Forest, rest: Unresolved) -> Unresolved:
 
 def _contract_closed_sets(forest: Forest, rest: Unresolved) -> Unresolved:
     """Contract all closed sets at once, and forget the nodes that reach a caster."""
-    size = len(rest.nodes)
     tight = np.flatnonzero(rest.slack == 0)
     tails, heads = rest.tails.take(tight), rest.heads.take(tight)
     stuck = ~reaching(rest.resolved, tails, heads)

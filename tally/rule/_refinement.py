@@ -5,7 +5,6 @@ integer arithmetic, so a poor solver can cost time but never correctness.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,9 @@ from ._exact import StepLists
 _MAX_ITERATIONS = 1500
 #: The most that one solve in doubles is asked to shrink the residual by.
 _BEST_GAIN = 1e-11
+_SHORT_ODDS = 2**16
+
+Doubles = NDArray[np.float64]
 
 
 class Flow(NamedTuple):
@@ -27,7 +29,8 @@ class Flow(NamedTuple):
 
     through: Integers  # x, by state
     arriving: Integers  # inflow + Pᵀx, by state and then by sink
-    #: The residual plus all that rounding lost. The sinks are off by at most this, in all.
+    residual: Integers  # arriving - through, by state
+    #: The residual's size plus all that rounding lost. It bounds the sinks' total error.
     error: int
 
 
@@ -36,24 +39,25 @@ Solver = Callable[[Chain, Integers, int], Flow]
 
 def rounding_noise(chain: Chain) -> int:
     """An error that can always be reached, however the roundings fall."""
-    return 4 * (len(chain.targets) + chain.size) + 4
+    grains = int(chain.totals.sum()) if _has_short_odds(chain) else len(chain.targets)
+    return 4 * (grains + chain.size + 1)
 
 
 def measure(chain: Chain, inflow: Integers, through: Integers) -> Flow:
     carried = through[chain.tails] * chain.odds // chain.totals[chain.tails]
     arriving = inflow + sum_by(chain.targets, carried, len(inflow))
-    residual = np.abs(arriving[: chain.size] - through).sum()
-    return Flow(through, arriving, int(residual + through.sum() - carried.sum()))
+    residual = arriving[: chain.size] - through
+    error = np.abs(residual).sum() + through.sum() - carried.sum()
+    return Flow(through, arriving, residual, int(error))
 
 
 def refine(chain: Chain, inflow: Integers, goal: int) -> Flow:
     """Iterative refinement: correct x in doubles until the exact error is at most `goal`."""
-    doubles = _Doubles(chain)
-    flow = Flow(np.zeros(chain.size, dtype=object), inflow, int(inflow[: chain.size].sum()))
+    corrector = _Corrector(chain, inflow)
+    residual = inflow[: chain.size]
+    flow = Flow(np.zeros(chain.size, dtype=object), inflow, residual, int(residual.sum()))
     while flow.error > goal:
-        residual = flow.arriving[: chain.size] - flow.through
-        through = flow.through + doubles.correction(residual, flow.error, goal)
-        better = measure(chain, inflow, np.maximum(through, 0))
+        better = corrector.improve(flow, max(_BEST_GAIN, goal / flow.error / 16))
         if better.error > max(goal, flow.error // 8):
             raise TooHard
         flow = better
@@ -107,38 +111,66 @@ def whole_odds(rates: list[fmpq]) -> list[int]:
     return [int((rate / unit).p) for rate in rates]
 
 
-class _Doubles:
-    """Solves (I - Pᵀ) x = r roughly."""
+def _has_short_odds(chain: Chain) -> bool:
+    return chain.size == 0 or bool(chain.totals.max() <= _SHORT_ODDS)
 
-    def __init__(self, chain: Chain) -> None:
-        self.chain = chain
 
-    @cached_property
-    def matrix(self) -> Any:
+class _Corrector:
+    """Improves a flow by solving (I - Pᵀ) correction = residual in doubles."""
+
+    def __init__(self, chain: Chain, inflow: Integers) -> None:
         from scipy.sparse import csc_array, eye_array
 
-        chain = self.chain
-        chances = (chain.odds / chain.totals[chain.tails]).astype(float)
+        self.chain, self.inflow = chain, inflow
         shape = chain.size + chain.sinks, chain.size
-        moves = csc_array((chances, chain.targets, chain.starts), shape=shape).tocsr()
-        return eye_array(chain.size, format="csr") - moves[: chain.size]
+        chances = (chain.odds / chain.totals[chain.tails]).astype(float)
+        moves = csc_array((chances, chain.targets, chain.starts), shape=shape)
+        self.matrix = eye_array(chain.size, format="csr") - moves.tocsr()[: chain.size]
+        self.odds: Any = None
+        if _has_short_odds(chain):
+            odds = chain.odds.astype(np.int64)
+            self.odds = csc_array((odds, chain.targets, chain.starts), shape=shape)
 
-    def correction(self, residual: Integers, error: int, goal: int) -> Integers:
-        # Integers of any length pass through doubles by way of a power of two.
-        shift = max(0, error.bit_length() - 900)
-        scaled = (residual >> shift if shift else residual).astype(float)
-        unit = (error >> shift).bit_length()
-        solution = self._solve(np.ldexp(scaled, -unit), max(_BEST_GAIN, goal / error / 64))
-        if not np.isfinite(solution).all():
-            raise TooHard
-        bits = min(62 - int(np.frexp(np.abs(solution).max())[1]), unit + shift)
-        digits = np.rint(np.ldexp(solution, bits)).astype(np.int64)
-        return digits.astype(object) << (unit + shift - bits)
+    def improve(self, flow: Flow, gain: float) -> Flow:
+        chain = self.chain
+        correction, exponent = self._solve(flow, gain)
+        if self.odds is None:
+            digits, shift = _to_digits(correction, exponent, 62)
+            through = flow.through + (digits.astype(object) << shift)
+            return measure(chain, self.inflow, np.maximum(through, 0))
 
-    def _solve(self, residual: NDArray[np.float64], gain: float) -> NDArray[np.float64]:
+        # A multiple of a state's total odds divides among its steps without rounding. So the
+        # change in arrivals is one product of machine integers, sized so that none can overflow.
+        totals = chain.totals.astype(np.int64)
+        largest = max(totals.max(), self.odds.sum(axis=1).max())
+        digits, shift = _to_digits(correction / totals, exponent, 62 - int(largest).bit_length())
+        through = flow.through + ((digits * totals).astype(object) << shift)
+        if through.min() < 0:
+            return measure(chain, self.inflow, np.maximum(through, 0))
+        arriving = flow.arriving + ((self.odds @ digits).astype(object) << shift)
+        residual = arriving[: chain.size] - through
+        return Flow(through, arriving, residual, int(np.abs(residual).sum()))
+
+    def _solve(self, flow: Flow, gain: float) -> tuple[Doubles, int]:
+        """The correction, as doubles times 2**exponent, so that integers may have any length."""
         from scipy.sparse.linalg import bicgstab
 
+        exponent = flow.error.bit_length()
+        excess = max(0, exponent - 900)
+        residual = (flow.residual >> excess if excess else flow.residual).astype(float)
         with np.errstate(all="ignore"):
-            solution: NDArray[np.float64]
-            solution, _ = bicgstab(self.matrix, residual, rtol=gain, maxiter=_MAX_ITERATIONS)
-        return solution
+            correction, _ = bicgstab(
+                self.matrix,
+                np.ldexp(residual, excess - exponent),
+                rtol=gain,
+                maxiter=_MAX_ITERATIONS,
+            )
+        if not np.isfinite(correction).all():
+            raise TooHard
+        return correction, exponent
+
+
+def _to_digits(values: Doubles, exponent: int, bits: int) -> tuple[Integers, int]:
+    """Round values * 2**exponent to digits * 2**shift, with no digit above 2**bits."""
+    shift = max(0, exponent + int(np.frexp(np.abs(values).max())[1]) - bits)
+    return np.rint(np.ldexp(values, exponent - shift)).astype(np.int64), shift

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from ._arrays import Indices, strong_components
-from ._count import Details
 from ._fulkerson import Contraction
 from ._rows import over_budget, push
+from ._tables import Details
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 from ._absorption import Absorbed, absorb, absorb_exactly
 from ._arrays import Indices, Integers, slices, widened
 from ._chain import Chain
-from ._count import Count
 from ._effort import Effort
 from ._elimination import Meter, TooHard
 from ._errors import OverBudget
+from ._tables import Count
 
 #: The operations on short fractions that one unit of a caller's budget pays for.
 _OPERATIONS_PER_UNIT = 20

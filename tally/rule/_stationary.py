@@ -14,7 +14,7 @@ from ._arrays import Integers, objects
 from ._chain import Chain
 from ._effort import Effort, bits_for
 from ._elimination import Balance, Meter, Rates, TooHard, Values
-from ._refinement import Solver, chain_of, measure, rounding_noise
+from ._refinement import Solver, chain_of, rounding_noise
 
 _ONE, _ZERO = fmpq(1), fmpq(0)
 _SURELY_SMALL = 8
@@ -73,7 +73,7 @@ def _proved_counts(rates: Rates, outflow: Values, tolerance: Fraction, solver: S
         entering = (rate * scale / outflow[pin] for rate in balance.inflow.values())
         inflow = objects([*(int(amount.floor()) for amount in entering), 0])
         flow = solver(chain, inflow, 16 * noise)
-        residual = np.abs(flow.arriving[: chain.size] - flow.through) + rounded_away
+        residual = np.abs(flow.residual) + rounded_away
         margins = cover * ((residual // surplus).max() + 1)
         if (margins * tolerance.denominator <= flow.through * tolerance.numerator).all():
             children = list(balance.rates)
@@ -89,9 +89,8 @@ def _positive_cover(
 ) -> tuple[Integers, Integers]:
     """A vector h and a positive lower bound on M h. Its multiples cover any residual."""
     goal = 16 * rounding_noise(chain)
-    cover = solver(chain, objects([4 * goal] * chain.size + [0]), goal).through
-    arriving = measure(chain, np.zeros(chain.size + 1, dtype=object), cover).arriving
-    return cover, cover - arriving[: chain.size] - rounded_away
+    flow = solver(chain, objects([4 * goal] * chain.size + [0]), goal)
+    return flow.through, 4 * goal - flow.residual - rounded_away
 
 
 def _busiest(rates: Rates) -> int:
