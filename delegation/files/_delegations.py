@@ -8,11 +8,12 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from delegation.files import _cells
+from delegation.files._distinct import Integers
 from delegation.files._layout import Row, Schema
 from delegation.files._numbers import Numbers, is_number
 from delegation.files._problems import Problem, gather_problems, shown
 from delegation.files._source import Source
-from delegation.files._table import Column, Integers, Table, read_table, repeats
+from delegation.files._table import Column, Table, read_table, repeats
 
 MAX_RANK = 10**9
 MAX_IMPORTED_ROWS = 2_000_000
@@ -64,8 +65,8 @@ def read_delegations(source: Source, *, emails: bool = False) -> Delegations:
     return Delegations(
         names=[name or "" for name in people.values],
         lines=table.lines,
-        voters=people.codes[:, 0].copy(),
-        delegates=people.codes[:, 1].copy(),
+        voters=people.codes[:, 0],
+        delegates=people.codes[:, 1],
         ranks=np.array(ranks.values, np.int64)[ranks.codes],
         shares=shares.per_row() if any(shares.values) else None,
     )

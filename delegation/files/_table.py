@@ -9,16 +9,15 @@ for an ordinary row. That is what makes millions of rows cheap.
 """
 
 import unicodedata
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, zip_longest
-from typing import Any, Generic, TypeVar
+from itertools import zip_longest
+from typing import Generic, TypeVar
 
 import numpy as np
 from django.utils.translation import gettext as _
-from numpy.typing import NDArray
 
+from delegation.files._distinct import END, Integers, distinct
 from delegation.files._encoding import decode
 from delegation.files._layout import Layout, Schema, check_header
 from delegation.files._problems import MAX_PROBLEMS, Problem, Problems, UnreadableError, shown
@@ -26,7 +25,6 @@ from delegation.files._source import Source, refuse_if_too_large
 from delegation.files._text import Batch, open_text
 from delegation.files._workbook import open_workbook
 
-Integers = NDArray[np.int64]
 Value = TypeVar("Value", bound=Hashable)
 Parsed = TypeVar("Parsed", bound=Hashable)
 
@@ -45,8 +43,8 @@ class Column(Generic[Value]):
         """Replace each distinct value, and merge those that have become equal."""
         if values == self.values:
             return Column(values, self.codes)
-        index = _new_index()
-        codes = _encode(values, index)
+        index: dict[Parsed, int] = {}
+        codes = np.array([index.setdefault(value, len(index)) for value in values], np.int64)
         return Column(list(index), codes[self.codes])
 
 
@@ -96,11 +94,8 @@ def read_table(
         layout, batches, separator = open_text(decode(source.data), schema)
     check_header(layout, schema)
 
-    indexes = {name: _new_index() for name in layout.positions}
-    if pair:
-        indexes[pair[1]] = indexes[pair[0]]
-    parts: dict[str, list[Integers]] = {name: [] for name in layout.positions}
-    line_parts, rows = [], 0
+    parts: dict[str, list[str]] = {name: [] for name in layout.positions}
+    line_parts, rows = [np.zeros(0, np.int64)], 0
     for batch_lines, cells in _transposed(batches, layout, problems):
         rows += len(batch_lines)
         if rows > schema.max_rows:
@@ -108,17 +103,18 @@ def read_table(
             raise UnreadableError(message % {"limit": f"{schema.max_rows:,}"})
         line_parts.append(_as_array(batch_lines))
         for name, position in layout.positions.items():
-            parts[name].append(_encode(cells[position], indexes[name]))
+            parts[name].append(END.join(cells[position]) + END)
 
-    nothing = np.zeros(0, np.int64)
-    codes = {name: np.concatenate([nothing, *parts.pop(name)]) for name in layout.positions}
     if pair:
-        codes[pair[0]] = np.column_stack([codes[pair[0]], codes.pop(pair[1])])
+        parts[pair[0]] += parts.pop(pair[1])
     blank = Column([""] if rows else [], np.zeros(rows, np.int64))
-    columns = dict.fromkeys(schema.headings, blank) | {
-        name: _trimmed(Column(list(indexes[name]), codes[name])) for name in codes
-    }
-    return Table(np.concatenate([nothing, *line_parts]), columns, separator, problems)
+    columns = dict.fromkeys(schema.headings, blank)
+    for name in list(parts):
+        columns[name] = _trimmed(Column(*distinct("".join(parts.pop(name)))))
+    if pair:
+        both = columns[pair[0]]
+        columns[pair[0]] = Column(both.values, both.codes.reshape(2, rows).T)
+    return Table(np.concatenate(line_parts), columns, separator, problems)
 
 
 def repeats(keys: Integers) -> Iterator[tuple[int, int]]:
@@ -187,15 +183,6 @@ def _plain(value: str) -> str:
     if not value.isascii():
         value = unicodedata.normalize("NFC", value.translate(INVISIBLE).replace("\xa0", " "))
     return value.strip()
-
-
-def _new_index() -> dict[Any, int]:
-    """A dictionary that numbers its keys as it first meets them."""
-    return defaultdict(count().__next__)
-
-
-def _encode(values: Sequence[Hashable], index: dict[Any, int]) -> Integers:
-    return np.fromiter(map(index.__getitem__, values), np.int64, len(values))
 
 
 def _as_array(lines: Sequence[int]) -> Integers:

@@ -7,11 +7,12 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from delegation.files import _cells
+from delegation.files._distinct import Integers
 from delegation.files._layout import Row, Schema
 from delegation.files._numbers import Numbers
 from delegation.files._problems import Problem, gather_problems, shown
 from delegation.files._source import Source
-from delegation.files._table import Column, Integers, read_table, repeats
+from delegation.files._table import Column, read_table, repeats
 
 ANSWERS = {
     **dict.fromkeys(["yes", "y", "true", "1", "1.0", "ja", "wahr"], True),
