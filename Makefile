@@ -1,0 +1,46 @@
+# Needs only Python 3.11 or later. Everything is installed into .venv, from the lock files.
+
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: demo test lint bench bench-rule bench-site messages lock
+
+demo: .venv/run.installed
+	@LIQUIDSITE_DATA_DIR="$${LIQUIDSITE_DATA_DIR:-data}" exec $(BIN)/liquidsite demo --port $(PORT)
+
+test: .venv/dev.installed
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(TESTS)
+
+lint: export LIQUIDSITE_DATA_DIR = .venv/lint-data
+lint: .venv/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/liquidsite makemigrations --check --dry-run
+
+bench: bench-rule bench-site
+
+bench-rule: .venv/dev.installed
+	$(BIN)/python -m tests.benchmarks.rule $(if $(DATA),--data $(DATA))
+
+bench-site: .venv/dev.installed
+	$(BIN)/python -m tests.benchmarks.load
+
+LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--generate-hashes --no-header --no-annotate
+
+lock: .venv/dev.installed
+	$(LOCK) --extra production --group dev --output-file requirements/dev.txt
+	$(LOCK) --constraint requirements/dev.txt --output-file requirements/run.txt
+
+.venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv; this takes a minute or two, once."
+	@$(BIN)/pip install --quiet --disable-pip-version-check --require-hashes --requirement $<
+	@$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	@touch $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Liquidsite needs Python 3.11 or later. Name one with PYTHON=.")'
+	$(PYTHON) -m venv .venv
