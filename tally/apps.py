@@ -1,12 +1,10 @@
 from django.apps import AppConfig
 
-from delegation.signals import issues_changed
+from delegation.discovery import import_all
 
 
 class TallyConfig(AppConfig):
     name = "tally"
 
     def ready(self) -> None:
-        from tally.services.refreshing import queue_refreshes
-
-        issues_changed.connect(queue_refreshes)
+        import_all("tally.receivers")

@@ -13,7 +13,7 @@ from tally.services.results import count_closed_issue
 REFRESH_TASK = "tally.refresh"
 
 
-def queue_refreshes(*, issue_ids: Iterable[int], **_signal: object) -> None:
+def queue_refreshes(issue_ids: Iterable[int]) -> None:
     for issue_id in issue_ids:
         doorbell.ring(REFRESH_TASK, issue_id)
 
@@ -37,5 +37,5 @@ def refresh(issue_id: int) -> None:
 
 
 def requeue_whatever_is_behind() -> None:
-    queue_refreshes(issue_ids=issues_behind().values_list("pk", flat=True))
+    queue_refreshes(issues_behind().values_list("pk", flat=True))
     Heartbeat.objects.update_or_create(pk=1, defaults={"at": database.now()})

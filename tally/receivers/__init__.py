@@ -1,0 +1,1 @@
+"""Reactions to signals. Each calls one service. Every module here is loaded."""
