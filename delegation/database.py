@@ -11,8 +11,12 @@ from datetime import datetime
 from enum import IntEnum
 from typing import Any, cast
 
+import numpy as np
+from django.core.exceptions import EmptyResultSet
 from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.utils import timezone
+from numpy.typing import NDArray
 
 
 class Lock(IntEnum):
@@ -82,6 +86,29 @@ def consistent_read() -> Iterator[None]:
             yield
         finally:
             cursor.execute("ROLLBACK")
+
+
+def integer_rows(rows: QuerySet[Any, Any]) -> NDArray[np.int64]:
+    """A `values_list` of whole numbers, none null, as an array with its rows in no set order.
+
+    The database joins them into one text, which spares a Python object for each number.
+    """
+    width = len(rows.query.selected or ())
+    try:
+        select, parameters = rows.order_by().query.sql_with_params()
+    except EmptyResultSet:
+        return np.empty((0, width), dtype=np.int64)
+    columns = [f"c{index}" for index in range(width)]
+    row = " || ',' || ".join(f"CAST({column} AS text)" for column in columns)
+    join = "string_agg" if _is_postgresql() else "group_concat"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"WITH found({', '.join(columns)}) AS ({select}) "
+            f"SELECT count(*), {join}({row}, ',') FROM found",
+            parameters,
+        )
+        count, text = cursor.fetchone()
+    return np.fromstring(text or "", dtype=np.int64, sep=",").reshape(count, width)
 
 
 def _is_postgresql() -> bool:

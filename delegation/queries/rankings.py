@@ -5,8 +5,12 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+import numpy as np
+from django.db.models import Exists, IntegerField, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce
+from numpy.typing import NDArray
 
+from delegation.database import integer_rows
 from delegation.models import Declination, Issue, RankedDelegate, Ranking, Scope, Voter
 from delegation.models.history import CURRENT, held_at
 
@@ -36,9 +40,7 @@ def applied_rankings(
     issue: Issue, *, among: Collection[int] | None = None
 ) -> dict[int, AppliedRanking]:
     """Each voter's id with the ranking that applies, before any delegate is skipped."""
-    if not issue.allows_delegation:
-        return {}
-    versions = versions_in_force(issue)
+    versions = candidate_rankings(issue)
     if among is not None:
         versions = versions.filter(voter__in=among)
 
@@ -48,11 +50,36 @@ def applied_rankings(
     for ranking_id, delegate_id, rank, share in columns:
         delegates[ranking_id].append(Delegate(delegate_id, rank, share))
 
-    widest_first = versions.filter(withdrawn=False).exclude(_lapsed(issue)).order_by("level")
+    widest_first = versions.order_by("level").values_list("voter_id", "pk", "level")
     return {
         voter_id: AppliedRanking(ranking_id, level, delegates[ranking_id])
-        for voter_id, ranking_id, level in widest_first.values_list("voter_id", "pk", "level")
+        for voter_id, ranking_id, level in widest_first
     }
+
+
+def applied_delegations(issue: Issue) -> NDArray[np.int64]:
+    """`applied_rankings` for a whole roll: rows of (voter id, delegate id, rank, share or 1)."""
+    # An outer join, so that "do not delegate here" leaves a row too, with no delegate.
+    rows = integer_rows(
+        candidate_rankings(issue).values_list(
+            "level",
+            "voter_id",
+            Coalesce("delegates__delegate_id", 0, output_field=IntegerField()),
+            Coalesce("delegates__rank", 0),
+            Coalesce("delegates__share", 1),
+        )
+    )
+    levels, voter_ids, delegate_ids = rows.T[:3]
+    narrowest = np.zeros(voter_ids.max(initial=0) + 1, dtype=np.int64)
+    np.maximum.at(narrowest, voter_ids, levels)
+    return rows[(levels == narrowest[voter_ids]) & (delegate_ids > 0), 1:]
+
+
+def candidate_rankings(issue: Issue) -> QuerySet[Ranking]:
+    """Each ranking that applies unless its voter has a narrower one among these."""
+    if not issue.allows_delegation:
+        return Ranking.objects.none()
+    return versions_in_force(issue).filter(withdrawn=False).exclude(_lapsed(issue))
 
 
 def versions_in_force(issue: Issue) -> QuerySet[Ranking]:

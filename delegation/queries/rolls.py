@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Subquery, When
 
+from delegation.database import integer_rows
 from delegation.models import Correction, Issue, Membership, Voter
 from delegation.models.history import CURRENT, held_at
 from delegation.weights import from_millionths
@@ -18,7 +19,8 @@ def issue_roll(issue: Issue, *, among: Collection[int] | None = None) -> dict[in
     members = Membership.objects.filter(
         held_at(issue.opened_at), chosen, group=issue.topic.group_id
     )
-    roll = dict(members.values_list("voter_id", "weight_millionths"))
+    columns = integer_rows(members.values_list("voter_id", "weight_millionths")).T
+    roll: dict[int, int] = dict(zip(*columns.tolist(), strict=True))
     corrections = issue.corrections.filter(chosen).values_list("voter_id", "weight_millionths")
     for voter_id, millionths in corrections:
         if millionths is None:

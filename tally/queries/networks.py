@@ -4,30 +4,33 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from delegation.database import integer_rows
 from delegation.models import Issue
 from delegation.queries.ballots import latest_ballots
-from delegation.queries.rankings import Delegate, applied_rankings, declining_delegates
+from delegation.queries.rankings import Delegate, applied_delegations, declining_delegates
 from delegation.queries.rolls import issue_roll
 from tally.assigning import Integers, Network
+
+OFF_THE_ROLL = -1
 
 
 def read_network(issue: Issue) -> tuple[Integers, Network]:
     """The voters' ids by position, and their network. Call it within `consistent_read`."""
     roll = issue_roll(issue)
-    casters = latest_ballots(issue).filter(withdrawn=False).values_list("voter_id", flat=True)
-    voter_ids = np.array(sorted(roll), dtype=np.int64)
-    positions = {voter_id: position for position, voter_id in enumerate(voter_ids.tolist())}
-    eligible = eligible_delegates(issue, positions)
-    edges = [
-        (positions[voter_id], delegate, rank, share or 1)
-        for voter_id, ranking in applied_rankings(issue).items()
-        if voter_id in positions
-        for delegate, rank, share in skip_ineligible(ranking.delegates, eligible)
-    ]
+    ids, millionths = (np.fromiter(part, np.int64, len(roll)) for part in (roll, roll.values()))
+    order = np.argsort(ids)
+    voter_ids = ids[order]
+    casters = integer_rows(latest_ballots(issue).filter(withdrawn=False).values_list("voter_id"))
+
+    edges = applied_delegations(issue)
+    edges = edges[~np.isin(edges[:, 1], list(declining_delegates(issue)))]
+    position_of = np.full(max(ids.max(initial=0), edges.max(initial=0)) + 1, OFF_THE_ROLL)
+    position_of[voter_ids] = np.arange(len(voter_ids))
+    edges[:, :2] = position_of[edges[:, :2]]
     return voter_ids, Network(
-        weight_millionths=np.array([roll[voter_id] for voter_id in positions], dtype=np.int64),
-        casts=np.isin(voter_ids, list(casters)),
-        edges=np.array(edges, dtype=np.int64).reshape(-1, 4),
+        weight_millionths=millionths[order],
+        casts=np.isin(voter_ids, casters),
+        edges=edges[(edges[:, :2] != OFF_THE_ROLL).all(axis=1)],
     )
 
 
