@@ -5,6 +5,7 @@ from liquidsite import views
 urlpatterns = [
     path("healthz", views.healthz, name="healthz"),
     path("api/v1/", include("liquidsite.api_urls")),
+    path("", include("liquidsite.operations_urls")),
     path("", include("delegation.routes.accounts")),
     path("", include("delegation.routes.people")),
     path("", include("delegation.routes.organizer")),
