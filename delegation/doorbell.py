@@ -5,17 +5,33 @@ import time
 from functools import partial
 
 from celery import current_app
+from django.core.cache import cache
 from django.db import transaction
 
 logger = logging.getLogger(__name__)
 
 PAUSE_AFTER_FAILURE_SECONDS = 5
+PRESUMED_LOST_AFTER_SECONDS = 5
 _paused_until = 0.0
 
 
 def ring(task_name: str, *arguments: int | str) -> None:
     """Queue a task once the transaction commits. Never fails, and never waits long."""
     transaction.on_commit(partial(_publish, task_name, arguments))
+
+
+def ring_once(task_name: str) -> None:
+    """As `ring`, unless that task is waiting already. The task must begin with `answer`."""
+    transaction.on_commit(partial(_publish_unless_waiting, task_name))
+
+
+def answer(task_name: str) -> None:
+    cache.delete(f"waiting:{task_name}")
+
+
+def _publish_unless_waiting(task_name: str) -> None:
+    if cache.add(f"waiting:{task_name}", True, PRESUMED_LOST_AFTER_SECONDS):
+        _publish(task_name, ())
 
 
 def _publish(task_name: str, arguments: tuple[int | str, ...]) -> None:

@@ -1,9 +1,9 @@
 from django.dispatch import receiver
 
 from delegation.signals import issues_changed
-from tally.services.refreshing import queue_refreshes
+from tally.services.refreshing import queue_catch_up
 
 
 @receiver(issues_changed)
-def refresh_changed_issues(*, issue_ids: list[int], **_signal: object) -> None:
-    queue_refreshes(issue_ids)
+def refresh_changed_issues(**_signal: object) -> None:
+    queue_catch_up()

@@ -1,6 +1,13 @@
-"""Catch up with an issue's changes. Harmless if run twice, late or out of order."""
+"""Catch up with the issues' changes. Harmless if run twice, late or out of order.
 
-from collections.abc import Iterable
+One task serves all issues, and takes one at a time. So the queue stays short however many are
+open, and neither a count nor other work waits behind a pile of recomputations.
+"""
+
+import logging
+
+from django.db import DatabaseError
+from django.db.models import F
 
 from delegation import database, doorbell
 from delegation.models import Issue
@@ -10,20 +17,44 @@ from tally.rule import LimitExceeded, NoProof
 from tally.services.assignments import recompute, store_failure
 from tally.services.results import count_closed_issue
 
-REFRESH_TASK = "tally.refresh"
+logger = logging.getLogger(__name__)
+
+CATCH_UP_TASK = "tally.catch_up"
 
 
-def queue_refreshes(issue_ids: Iterable[int]) -> None:
+def queue_catch_up() -> None:
+    doorbell.ring_once(CATCH_UP_TASK)
+
+
+def catch_up() -> None:
+    """Refresh the most urgent issue that nobody is working on: closed ones, then the stalest."""
+    doorbell.answer(CATCH_UP_TASK)
+    by_urgency = issues_behind().order_by(
+        F("closed_at").asc(nulls_last=True), F("assignment__computed_at").asc(nulls_first=True)
+    )
+    issue_ids = list(by_urgency.values_list("pk", flat=True))
     for issue_id in issue_ids:
-        doorbell.ring(REFRESH_TASK, issue_id)
+        try:
+            refreshed = refresh(issue_id)
+        except DatabaseError:
+            raise
+        except Exception:  # one issue's fault must not hold up the others
+            logger.exception("Could not refresh issue %s; the sweep will try again.", issue_id)
+            continue
+        if refreshed:
+            # Tasks for changes made meanwhile found it claimed and left: a burst costs two runs.
+            if issues_behind().exists():
+                queue_catch_up()
+            return
 
 
-def refresh(issue_id: int) -> None:
+def refresh(issue_id: int) -> bool:
+    """False if there was nothing to do, or another worker is doing it."""
     behind = issues_behind().filter(pk=issue_id).select_related("topic__group")
     with database.claim(database.Lock.TALLY, issue_id) as claimed:
         issue = behind.first() if claimed else None
         if issue is None:
-            return
+            return False
         try:
             if issue.state == Issue.State.CLOSED:
                 count_closed_issue(issue)
@@ -31,11 +62,10 @@ def refresh(issue_id: int) -> None:
                 recompute(issue_id)
         except (NoProof, LimitExceeded) as error:
             store_failure(issue, str(error))
-    # Tasks for changes made meanwhile found the claim taken and left, so a burst costs two runs.
-    if behind.exists():
-        doorbell.ring(REFRESH_TASK, issue_id)
+    return True
 
 
 def requeue_whatever_is_behind() -> None:
-    queue_refreshes(issues_behind().values_list("pk", flat=True))
+    if issues_behind().exists():
+        queue_catch_up()
     Heartbeat.objects.update_or_create(pk=1, defaults={"at": database.now()})

@@ -3,9 +3,9 @@ from celery import shared_task
 from tally.services import refreshing
 
 
-@shared_task(name=refreshing.REFRESH_TASK)
-def refresh(issue_id: int) -> None:
-    refreshing.refresh(issue_id)
+@shared_task(name=refreshing.CATCH_UP_TASK)
+def catch_up() -> None:
+    refreshing.catch_up()
 
 
 @shared_task(name="sweep.requeue")

@@ -9,8 +9,10 @@ import pytest
 from django.conf import settings
 from django.db import connection
 
+from delegation import doorbell
 from liquidsite.celery import app
 from liquidsite.embedded import embedded_worker
+from tally.services.refreshing import CATCH_UP_TASK
 
 MANAGE = [sys.executable, str(settings.ASSETS_DIR / "manage.py")]
 
@@ -23,6 +25,7 @@ def worker(transactional_db):
     """
     with app.connection_for_write() as broker:
         broker.SimpleQueue("celery").clear()
+    doorbell.answer(CATCH_UP_TASK)
     with _separate_worker() if settings.REDIS_URL else embedded_worker():
         yield
 

@@ -4,6 +4,7 @@ from itertools import permutations
 import pytest
 from django.utils import timezone
 
+from delegation import doorbell
 from delegation.models import Issue
 from delegation.services import lifecycle
 from delegation.services.corrections import correct_roll
@@ -14,7 +15,7 @@ from tally.queries.results import published_result
 from tally.queries.standing import standing_of
 from tally.rule import NoProof
 from tally.services import assignments
-from tally.services.refreshing import refresh
+from tally.services.refreshing import CATCH_UP_TASK, catch_up, refresh
 from tests.support import build
 from tests.support.needs import eventually
 
@@ -141,3 +142,48 @@ def test_the_worker_recomputes_and_closes_by_itself(worker, figure_one, cy):
 
     Issue.objects.update(deadline=timezone.now())
     assert eventually(lambda: published_result(figure_one, None)).verdict == "tied"
+
+
+def test_a_closed_issue_is_counted_before_open_ones_are_refreshed(topic, issue):
+    closed = build.open_issue(topic, "Sell the barn")
+    later = build.open_issue(topic, "Mend the fence")
+    lifecycle.close_issue(actor=None, issue=closed)
+    catch_up()
+
+    assert set(issues_behind()) == {issue, later}
+
+
+def test_steady_writes_to_one_issue_do_not_starve_another(topic, issue, ana):
+    other = build.open_issue(topic, "Sell the barn")
+    build.settle()
+    build.vote(ana, other, "yes")
+    for choice in ("yes", "no"):
+        build.vote(ana, issue, choice)
+        catch_up()
+
+    assert other not in issues_behind()
+
+
+def test_a_fault_in_one_issue_does_not_hold_up_the_others(topic, issue, monkeypatch):
+    broken = build.open_issue(topic, "Sell the barn")
+    lifecycle.close_issue(actor=None, issue=broken)
+    monkeypatch.setattr("tally.services.refreshing.count_closed_issue", lambda issue: 1 / 0)
+    catch_up()
+
+    assert list(issues_behind()) == [broken]
+
+
+def test_a_burst_of_changes_to_many_issues_queues_one_task(
+    group, topic, issue, ana, ben, cy, monkeypatch, django_capture_on_commit_callbacks
+):
+    build.open_issue(topic, "Sell the barn")
+    queued = []
+    monkeypatch.setattr(doorbell, "_publish", lambda name, arguments: queued.append(name))
+    with django_capture_on_commit_callbacks(execute=True):
+        build.rank(ana, group, ben)
+        build.rank(ben, group, cy)
+    assert queued == [CATCH_UP_TASK]
+
+    with django_capture_on_commit_callbacks(execute=True):
+        catch_up()
+    assert queued == [CATCH_UP_TASK] * 2

@@ -1,0 +1,50 @@
+"""The cache holds only rate limits and hints, so a Redis outage must not stop anyone voting."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+from django.core.cache.backends.locmem import LocMemCache
+from django.core.cache.backends.redis import RedisCache
+from redis import RedisError
+
+logger = logging.getLogger(__name__)
+
+PAUSE_AFTER_FAILURE_SECONDS = 5
+MAX_ENTRIES_IN_MEMORY = 50_000
+
+
+def _falling_back(operation: str) -> Callable[..., Any]:
+    def attempt(self: "SharedCache", *args: Any, **kwargs: Any) -> Any:
+        if time.monotonic() >= SharedCache.paused_until:
+            try:
+                return getattr(RedisCache, operation)(self, *args, **kwargs)
+            except RedisError as error:
+                SharedCache.paused_until = time.monotonic() + PAUSE_AFTER_FAILURE_SECONDS
+                logger.warning("Redis failed (%s); caching in memory.", type(error).__name__)
+        return getattr(self.memory, operation)(*args, **kwargs)
+
+    return attempt
+
+
+class SharedCache(RedisCache):
+    """Redis, or this process's memory while Redis does not answer."""
+
+    paused_until = 0.0  # on the class, because Django makes an instance for each thread
+
+    def __init__(self, server: str, params: dict[str, Any]) -> None:
+        super().__init__(server, params)
+        self.memory = LocMemCache("without-redis", {"max_entries": MAX_ENTRIES_IN_MEMORY})
+
+    add = _falling_back("add")
+    clear = _falling_back("clear")
+    delete = _falling_back("delete")
+    delete_many = _falling_back("delete_many")
+    get = _falling_back("get")
+    get_many = _falling_back("get_many")
+    has_key = _falling_back("has_key")
+    incr = _falling_back("incr")
+    set = _falling_back("set")
+    set_many = _falling_back("set_many")
+    touch = _falling_back("touch")
