@@ -1,0 +1,55 @@
+from django.db import models
+
+from delegation.models.groups import Group
+from delegation.models.voters import Voter
+
+
+class Upload(models.Model):
+    """A file on its way in: the worker previews it, an organizer confirms, the worker applies it.
+
+    It is kept in the database because web processes and workers share no disk. Once it is applied
+    only its counts remain, and after a day the row goes too.
+    """
+
+    class Kind(models.TextChoices):
+        ROLL = "roll"
+        DELEGATIONS = "delegations"
+
+    class State(models.TextChoices):
+        CHECKING = "checking"
+        PREVIEWED = "previewed"
+        APPLYING = "applying"
+        APPLIED = "applied"
+        REFUSED = "refused"
+
+    class Step(models.IntegerChoices):
+        WAITING = 0
+        READING = 1
+        COMPARING = 2
+        SAVING = 3
+
+    group = models.ForeignKey(Group, models.PROTECT, related_name="uploads")
+    actor = models.ForeignKey(Voter, models.PROTECT, related_name="uploads")
+    kind = models.CharField(max_length=16, choices=Kind)
+    file_name = models.CharField(max_length=255, blank=True)  # blank for pasted text
+    content = models.BinaryField()
+    language = models.CharField(max_length=10)  # in which the worker words its refusals
+    remove_absent = models.BooleanField(default=False)
+    invite = models.BooleanField(default=False)
+    created_at = models.DateTimeField()
+
+    state = models.CharField(max_length=16, choices=State, default=State.CHECKING)
+    step = models.PositiveSmallIntegerField(choices=Step, default=Step.WAITING)
+    claimed_at = models.DateTimeField(null=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+
+    summary = models.JSONField(default=dict)  # see `delegation.services.imports.Summary`
+    outdated = models.BooleanField(default=False)  # the last preview was overtaken; this one is new
+    problems = models.JSONField(default=list)  # [line or null, message] each
+
+    def __str__(self) -> str:
+        return f"upload {self.pk} to group {self.group_id}"
+
+    @property
+    def is_busy(self) -> bool:
+        return self.state in (self.State.CHECKING, self.State.APPLYING)
