@@ -322,6 +322,71 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Upload",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("roll", "Roll"), ("delegations", "Delegations")], max_length=16
+                    ),
+                ),
+                ("file_name", models.CharField(blank=True, max_length=255)),
+                ("content", models.BinaryField()),
+                ("language", models.CharField(max_length=10)),
+                ("remove_absent", models.BooleanField(default=False)),
+                ("invite", models.BooleanField(default=False)),
+                ("created_at", models.DateTimeField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("checking", "Checking"),
+                            ("previewed", "Previewed"),
+                            ("applying", "Applying"),
+                            ("applied", "Applied"),
+                            ("refused", "Refused"),
+                        ],
+                        default="checking",
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "step",
+                    models.PositiveSmallIntegerField(
+                        choices=[(0, "Waiting"), (1, "Reading"), (2, "Comparing"), (3, "Saving")],
+                        default=0,
+                    ),
+                ),
+                ("claimed_at", models.DateTimeField(null=True)),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("summary", models.JSONField(default=dict)),
+                ("outdated", models.BooleanField(default=False)),
+                ("problems", models.JSONField(default=list)),
+                (
+                    "actor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="uploads",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "group",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="uploads",
+                        to="delegation.group",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Declination",
             fields=[
                 (
