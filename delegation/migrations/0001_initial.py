@@ -193,6 +193,7 @@ class Migration(migrations.Migration):
                 ),
                 ("name", models.CharField(blank=True, max_length=100, verbose_name="name")),
                 ("digest", models.CharField(max_length=64, unique=True)),
+                ("by_operator", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField()),
                 ("last_used_at", models.DateTimeField(blank=True, null=True)),
                 (
