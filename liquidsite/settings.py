@@ -61,6 +61,7 @@ SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if _https else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 if DEMO:
     SESSION_COOKIE_NAME = "demo_sessionid"  # cookies ignore ports, so keep clear of a real site's
+    LOGIN_URL = "demo"
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -109,7 +110,7 @@ MIDDLEWARE = [
     *ACCOUNT_MIDDLEWARE,  # noqa: F405
 ]
 
-ROOT_URLCONF = "liquidsite.urls"
+ROOT_URLCONF = "liquidsite.demo.urls" if DEMO else "liquidsite.urls"
 WSGI_APPLICATION = "liquidsite.wsgi.application"
 AUTH_USER_MODEL = "delegation.Voter"
 

@@ -17,6 +17,12 @@ from tally.services.refreshing import CATCH_UP_TASK
 MANAGE = [sys.executable, str(settings.ASSETS_DIR / "manage.py")]
 
 
+def site_environment(**variables):
+    """For a process that runs with the site's own settings, not those of the tests."""
+    given = {name: str(value) for name, value in variables.items()}
+    return os.environ | {"DJANGO_SETTINGS_MODULE": "liquidsite.settings"} | given
+
+
 @pytest.fixture
 def worker(transactional_db):
     """A real Celery worker: embedded, or with REDIS_URL a separate process.
@@ -35,12 +41,11 @@ def _separate_worker():
     name = connection.settings_dict["NAME"]
     url = urlsplit(os.environ.get("DATABASE_URL", ""))._replace(path=f"/{name}").geturl()
     by_smtp = "smtp" in settings.EMAIL_BACKEND
-    environment = os.environ | {
-        "DJANGO_SETTINGS_MODULE": "liquidsite.settings",
-        "DATABASE_URL": url if connection.vendor == "postgresql" else f"sqlite:///{name}",
-        "EMAIL_URL": f"smtp://127.0.0.1:{settings.EMAIL_PORT}" if by_smtp else "dummymail://",
-        "SITE_URL": settings.SITE_URL,
-    }
+    environment = site_environment(
+        DATABASE_URL=url if connection.vendor == "postgresql" else f"sqlite:///{name}",
+        EMAIL_URL=f"smtp://127.0.0.1:{settings.EMAIL_PORT}" if by_smtp else "dummymail://",
+        SITE_URL=settings.SITE_URL,
+    )
     process = subprocess.Popen([*MANAGE, "worker"], env=environment, start_new_session=True)
     try:
         yield

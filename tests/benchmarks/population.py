@@ -1,0 +1,73 @@
+"""A large group, written straight to the database: through the services it would take an hour."""
+
+import numpy as np
+from django.db import connection, transaction
+
+from delegation import database
+from delegation.models import Ballot, Membership, RankedDelegate, Ranking, Voter
+from delegation.services import drafts, groups, lifecycle
+from delegation.services.revisions import raise_revisions
+
+DELEGATES_EACH = 3
+SHARE_WHO_CAST = 0.2
+BATCH = 5_000
+
+
+@transaction.atomic
+def large_group(size, slug="union"):
+    """Gives the topic and the members' ids. Everyone ranks three others, chosen at random."""
+    group = groups.create_group(actor=None, slug=slug, name="A large union")
+    topic = groups.create_topic(actor=None, group=group, name="Pay")
+    at = database.now()
+    voters = (
+        Voter(email=f"{slug}{n}@example.org", name=f"Member {n}", folded_name=f"member {n}")
+        for n in range(size)
+    )
+    ids = [voter.pk for voter in Voter.objects.bulk_create(voters, BATCH)]
+    Membership.objects.bulk_create(
+        (Membership(group=group, voter_id=id_, started_at=at) for id_ in ids), BATCH
+    )
+    common = {"group": group, "sequence": 1, "started_at": at, **Ranking.key(group)}
+    rankings = Ranking.objects.bulk_create((Ranking(voter_id=id_, **common) for id_ in ids), BATCH)
+
+    # Steps round the roll that add up to less than its size never repeat a delegate.
+    random = np.random.default_rng(1)
+    steps = random.integers(1, size // DELEGATES_EACH, (size, DELEGATES_EACH)).cumsum(axis=1)
+    chosen = (np.arange(size)[:, None] + random.permuted(steps, axis=1)) % size
+    RankedDelegate.objects.bulk_create(
+        (
+            RankedDelegate(ranking_id=ranking.pk, delegate_id=ids[delegate], rank=rank)
+            for ranking, delegates in zip(rankings, chosen.tolist(), strict=True)
+            for rank, delegate in enumerate(delegates, start=1)
+        ),
+        BATCH,
+    )
+    return topic, ids
+
+
+@transaction.atomic
+def open_with_ballots(topic, voter_ids, seed=0):
+    """Gives an open motion on which a fifth have voted, and their ids."""
+    terms = drafts.Terms(title=f"Accept offer {seed + 1}")
+    issue = drafts.create_issue(actor=None, topic=topic, terms=terms)
+    lifecycle.open_issue(actor=None, issue=issue)
+    random = np.random.default_rng(seed)
+    casters = random.choice(voter_ids, int(len(voter_ids) * SHARE_WHO_CAST), replace=False).tolist()
+    choices = random.choice([option.pk for option in issue.options.all()], len(casters)).tolist()
+    at = database.now()
+    Ballot.objects.bulk_create(
+        (
+            Ballot(issue=issue, voter_id=id_, content={"choice": choice}, sequence=1, started_at=at)
+            for id_, choice in zip(casters, choices, strict=True)
+        ),
+        BATCH,
+    )
+    raise_revisions(issue, at=at)
+    return issue, casters
+
+
+def update_statistics():
+    """What PostgreSQL does by itself within a minute of a large import."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("VACUUM ANALYZE")
