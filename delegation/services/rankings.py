@@ -18,6 +18,10 @@ from delegation.services.voting import begin_write, require_on_roll, require_ope
 MAX_DELEGATES = 20
 
 
+class StaleRankingError(ConflictError):
+    """A newer version was saved after the voter last looked."""
+
+
 @transaction.atomic
 def save_ranking(
     *, voter: Voter, scope: Scope, delegates: Sequence[Delegate], replaces: int | None = None
@@ -28,9 +32,7 @@ def save_ranking(
     version saved since then is not overwritten.
     """
     at, latest = _begin(voter, scope, replaces)
-    check_shape(voter.pk, delegates)
-    kept = delegates_of(latest) if latest else []
-    check_delegates(scope, {each.id for each in delegates} - {each.id for each in kept})
+    check_ranking(voter, scope, delegates)
     return _add_version(voter, scope, latest, at, delegates)
 
 
@@ -41,6 +43,23 @@ def withdraw_ranking(*, voter: Voter, scope: Scope, replaces: int | None = None)
     if latest is None or latest.withdrawn:
         return latest
     return _add_version(voter, scope, latest, at, None)
+
+
+@transaction.atomic
+def confirm_ranking(*, voter: Voter, scope: Scope, replaces: int | None = None) -> Ranking:
+    """Say the same again: an imported ranking becomes the voter's own, and an old one new."""
+    at, latest = _begin(voter, scope, replaces)
+    if latest is None or latest.withdrawn:
+        raise ConflictError(_("You have no ranking here to confirm."))
+    return _add_version(voter, scope, latest, at, delegates_of(latest))
+
+
+def check_ranking(voter: Voter, scope: Scope, delegates: Sequence[Delegate]) -> None:
+    """Refuse a ranking that cannot be saved. A delegate who has dropped out may stay in it."""
+    check_shape(voter.pk, delegates)
+    latest = latest_ranking(scope, voter)
+    kept = delegates_of(latest) if latest else []
+    check_delegates(scope, {each.id for each in delegates} - {each.id for each in kept})
 
 
 def check_shape(voter_id: int, delegates: Sequence[Delegate]) -> None:
@@ -97,7 +116,7 @@ def _begin(voter: Voter, scope: Scope, replaces: int | None) -> tuple[datetime, 
     require_may_rank(voter, scope, at)
     latest = latest_ranking(scope, voter)
     if replaces is not None and replaces != (latest.sequence if latest else 0):
-        raise ConflictError(_("Your ranking was changed elsewhere after you opened this page."))
+        raise StaleRankingError(_("Your ranking was changed elsewhere after you opened this page."))
     return at, latest
 
 

@@ -1,0 +1,83 @@
+"""What members may know of each other when they choose whom to trust."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+
+from delegation.models import Ballot, Group, Issue, Voter
+from delegation.models.history import CURRENT
+from delegation.models.profiles import Profile
+from delegation.queries.rolls import with_own_weight
+
+
+class Introduction(NamedTuple):
+    voter: Voter
+    profile: Profile | None
+    declines: bool
+
+
+class Attendance(NamedTuple):
+    cast: int
+    issues: int
+
+
+class PublicBallot(NamedTuple):
+    issue: Issue
+    cast: bool
+    tiers: list[list[str]]  # the options chosen, best first; none in an abstention
+
+
+def ever_members(group: Group) -> QuerySet[Voter]:
+    """Everyone whose name the group may know."""
+    return Voter.objects.filter(Exists(group.memberships.filter(voter=OuterRef("pk"))))
+
+
+def introduce(group: Group, voters: Iterable[Voter]) -> list[Introduction]:
+    voters = list(voters)
+    profiles = Profile.objects.filter(group=group, voter__in=voters).prefetch_related("topics")
+    profile_of = {profile.voter_id: profile for profile in profiles}
+    declinations = group.declinations.filter(CURRENT, voter__in=voters)
+    declining = set(declinations.values_list("voter_id", flat=True))
+    return [Introduction(each, profile_of.get(each.pk), each.pk in declining) for each in voters]
+
+
+def attendance(group: Group, voter: Voter) -> Attendance:
+    """On how many closed issues a member cast a ballot, of those whose roll they were on."""
+    cast = Exists(_ballots(voter).filter(issue=OuterRef("pk")))
+    counts = _closed_issues(group, voter).aggregate(
+        cast=Count("pk", filter=Q(cast)), issues=Count("pk")
+    )
+    return Attendance(**counts)
+
+
+def public_issues(group: Group, voter: Voter) -> QuerySet[Issue]:
+    """The only issues on which others may see this member's ballot, latest first."""
+    issues = _closed_issues(group, voter).filter(visibility=Issue.Visibility.PUBLIC)
+    return issues.order_by("-closed_at", "-pk").prefetch_related("options")
+
+
+def record_on(issues: Iterable[Issue], voter: Voter) -> list[PublicBallot]:
+    """A member's ballots on some of their `public_issues`."""
+    issues = list(issues)
+    contents = dict(_ballots(voter).filter(issue__in=issues).values_list("issue", "content"))
+    return [
+        PublicBallot(issue, issue.pk in contents, _labels(issue, contents.get(issue.pk, {})))
+        for issue in issues
+    ]
+
+
+def _closed_issues(group: Group, voter: Voter) -> QuerySet[Issue]:
+    closed = Issue.objects.filter(topic__group=group, state=Issue.State.CLOSED)
+    return with_own_weight(closed, voter).filter(Q(own_millionths__isnull=False))
+
+
+def _ballots(voter: Voter) -> QuerySet[Ballot]:
+    return voter.ballots.filter(CURRENT, withdrawn=False)
+
+
+def _labels(issue: Issue, content: dict[str, Any]) -> list[list[str]]:
+    labels = {option.pk: str(option) for option in issue.options.all()}
+    chosen = [content["choice"]] if "choice" in content else content.get("approve")
+    tiers = [chosen] if chosen else content.get("ranking", [])
+    return [[labels[option_id] for option_id in tier] for tier in tiers]

@@ -1,0 +1,55 @@
+"""Find members by name, whatever the case and accents. Addresses are never searched."""
+
+import re
+
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
+
+from delegation.models import Correction, Group, Issue, Membership, Scope, Voter
+from delegation.models.history import CURRENT, held_at
+from delegation.models.rankings import group_of
+from delegation.text import fold
+
+MAX_WORDS = 6
+MAX_LENGTH = 150
+_MEMBER_NUMBER = re.compile(r"(?:\D+\s|#)?([0-9]{1,15})")
+
+
+def search_members(group: Group, text: str) -> QuerySet[Voter]:
+    """Members whose name holds every word typed, or who have that number. Best match first."""
+    return _matching(Voter.objects.filter(_is_member(group)), text)
+
+
+def search_delegates(scope: Scope, text: str) -> QuerySet[Voter]:
+    """As `search_members`, but for an issue among those on its roll."""
+    if not isinstance(scope, Issue) or scope.opened_at is None:
+        return search_members(group_of(scope), text)
+    at_opening = Membership.objects.filter(
+        held_at(scope.opened_at), group=scope.topic.group_id, voter=OuterRef("pk")
+    )
+    corrections = Correction.objects.filter(issue=scope).values_list("voter", "weight_millionths")
+    corrected = dict(corrections.order_by("pk"))
+    added = [voter_id for voter_id, weight in corrected.items() if weight is not None]
+    on_roll = (Q(Exists(at_opening)) & ~Q(pk__in=corrected)) | Q(pk__in=added)
+    return _matching(Voter.objects.filter(on_roll, erased_at=None), text)
+
+
+def _is_member(group: Group) -> Exists:
+    return Exists(Membership.objects.filter(CURRENT, group=group, voter=OuterRef("pk")))
+
+
+def _matching(voters: QuerySet[Voter], text: str) -> QuerySet[Voter]:
+    typed = fold("".join(char if char.isprintable() else " " for char in text[:MAX_LENGTH]))
+    words = typed.replace(",", " ").split()[:MAX_WORDS]
+    if not words:
+        return voters.order_by(Case(When(name="", then=1), default=0), "folded_name", "pk")
+
+    found = Q(*(Q(folded_name__contains=word) for word in words))
+    closeness = [
+        When(folded_name=typed, then=1),
+        When(folded_name__startswith=words[0], then=2),
+        When(folded_name__contains=f" {words[0]}", then=2),
+    ]
+    if number := _MEMBER_NUMBER.fullmatch(typed):
+        found |= Q(pk=int(number[1]))
+        closeness.insert(0, When(pk=int(number[1]), then=0))
+    return voters.filter(found).order_by(Case(*closeness, default=3), "folded_name", "pk")

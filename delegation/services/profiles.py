@@ -1,0 +1,59 @@
+"""What a member says about being a delegate."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from delegation.errors import ForbiddenError, InvalidError
+from delegation.models import Group, Topic, Voter
+from delegation.models.history import CURRENT
+from delegation.models.profiles import MAX_STATEMENT, Profile
+from delegation.queries.access import is_member
+from delegation.services.revisions import raise_revisions
+from delegation.services.voting import begin_write
+
+
+@transaction.atomic
+def save_profile(
+    *, voter: Voter, group: Group, statement: str, topics: Collection[Topic] = ()
+) -> Profile:
+    begin_write(voter, group)
+    _require_member(voter, group)
+    statement = "\n".join(statement.strip().splitlines())
+    if len(statement) > MAX_STATEMENT:
+        message = _("A statement can have at most %(limit)s characters. Yours has %(length)s.")
+        raise InvalidError(
+            message % {"limit": MAX_STATEMENT, "length": len(statement)}, field="statement"
+        )
+    if any(topic.group_id != group.pk for topic in topics):
+        raise InvalidError(_("Choose among this group’s topics."), field="topics")
+    profile, _created = Profile.objects.update_or_create(
+        group=group, voter=voter, defaults={"statement": statement}
+    )
+    profile.topics.set(topics)
+    return profile
+
+
+@transaction.atomic
+def set_declining(*, voter: Voter, group: Group, declines: bool) -> None:
+    """Decline to be a delegate, or accept again. Open issues follow at once, closed ones never."""
+    at = begin_write(voter, group)
+    _require_member(voter, group)
+    current = group.declinations.filter(CURRENT, voter=voter)
+    if current.exists() == declines:
+        return
+    if declines:
+        group.declinations.create(voter=voter, started_at=at)
+    else:
+        current.update(ended_at=at)
+    raise_revisions(group, at=at)
+
+
+def forget_profiles(voter_id: int) -> None:
+    Profile.objects.filter(voter=voter_id).delete()
+
+
+def _require_member(voter: Voter, group: Group) -> None:
+    if not is_member(voter, group):
+        raise ForbiddenError(_("Only members of the group can do this."))
