@@ -74,6 +74,119 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Issue",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("uid", models.UUIDField(default=uuid.uuid4, editable=False, unique=True)),
+                ("title", models.CharField(max_length=200, verbose_name="title")),
+                (
+                    "description",
+                    models.TextField(blank=True, max_length=50000, verbose_name="description"),
+                ),
+                (
+                    "method",
+                    models.CharField(
+                        choices=[
+                            ("majority", "Yes or no"),
+                            ("plurality", "Single choice"),
+                            ("approval", "Approval"),
+                            ("schulze", "Ranked (Schulze)"),
+                        ],
+                        max_length=16,
+                        verbose_name="method",
+                    ),
+                ),
+                (
+                    "visibility",
+                    models.CharField(
+                        choices=[("public", "Public"), ("confidential", "Confidential")],
+                        max_length=16,
+                        verbose_name="visibility",
+                    ),
+                ),
+                ("seats", models.PositiveSmallIntegerField(default=1, verbose_name="seats")),
+                (
+                    "threshold",
+                    models.CharField(default="1/2", max_length=32, verbose_name="threshold"),
+                ),
+                ("threshold_inclusive", models.BooleanField(default=False)),
+                ("quorum", models.CharField(blank=True, max_length=32, verbose_name="quorum")),
+                ("quorum_counts_abstentions", models.BooleanField(default=True)),
+                ("status_quo", models.PositiveSmallIntegerField(blank=True, null=True)),
+                ("allows_delegation", models.BooleanField(default=True)),
+                ("rankings_lapse_before", models.DateTimeField(blank=True, null=True)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("open", "Open"),
+                            ("closed", "Closed"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="draft",
+                        max_length=16,
+                    ),
+                ),
+                ("opens_at", models.DateTimeField(blank=True, null=True)),
+                ("missed_opening", models.DateTimeField(blank=True, null=True)),
+                ("opened_at", models.DateTimeField(blank=True, null=True)),
+                ("deadline", models.DateTimeField(blank=True, null=True, verbose_name="deadline")),
+                ("deadline_at_opening", models.DateTimeField(blank=True, null=True)),
+                ("closed_at", models.DateTimeField(blank=True, null=True)),
+                ("cancelled_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "cancellation_reason",
+                    models.CharField(blank=True, max_length=500, verbose_name="reason"),
+                ),
+                ("revision", models.PositiveBigIntegerField(default=0)),
+                ("revised_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "runoff_of",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="runoffs",
+                        to="delegation.issue",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Option",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("position", models.PositiveSmallIntegerField()),
+                ("label", models.CharField(max_length=200)),
+                (
+                    "issue",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="options",
+                        to="delegation.issue",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["position"],
+            },
+        ),
+        migrations.CreateModel(
             name="Ranking",
             fields=[
                 (
@@ -183,6 +296,31 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Settlement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("explanation", models.CharField(max_length=500, verbose_name="explanation")),
+                ("recorded_at", models.DateTimeField()),
+                ("chosen", models.ManyToManyField(related_name="+", to="delegation.option")),
+                (
+                    "issue",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="settlements",
+                        to="delegation.issue",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Token",
             fields=[
                 (
@@ -269,95 +407,14 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.CreateModel(
-            name="Issue",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("uid", models.UUIDField(default=uuid.uuid4, editable=False, unique=True)),
-                ("title", models.CharField(max_length=200, verbose_name="title")),
-                (
-                    "description",
-                    models.TextField(blank=True, max_length=50000, verbose_name="description"),
-                ),
-                (
-                    "method",
-                    models.CharField(
-                        choices=[
-                            ("majority", "Yes or no"),
-                            ("plurality", "Single choice"),
-                            ("approval", "Approval"),
-                            ("schulze", "Ranked (Schulze)"),
-                        ],
-                        max_length=16,
-                        verbose_name="method",
-                    ),
-                ),
-                (
-                    "visibility",
-                    models.CharField(
-                        choices=[("public", "Public"), ("confidential", "Confidential")],
-                        max_length=16,
-                        verbose_name="visibility",
-                    ),
-                ),
-                ("seats", models.PositiveSmallIntegerField(default=1, verbose_name="seats")),
-                (
-                    "threshold",
-                    models.CharField(default="1/2", max_length=32, verbose_name="threshold"),
-                ),
-                ("threshold_inclusive", models.BooleanField(default=False)),
-                ("quorum", models.CharField(blank=True, max_length=32, verbose_name="quorum")),
-                ("quorum_counts_abstentions", models.BooleanField(default=True)),
-                ("status_quo", models.PositiveSmallIntegerField(blank=True, null=True)),
-                ("allows_delegation", models.BooleanField(default=True)),
-                ("rankings_lapse_before", models.DateTimeField(blank=True, null=True)),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("draft", "Draft"),
-                            ("open", "Open"),
-                            ("closed", "Closed"),
-                            ("cancelled", "Cancelled"),
-                        ],
-                        db_index=True,
-                        default="draft",
-                        max_length=16,
-                    ),
-                ),
-                ("opens_at", models.DateTimeField(blank=True, null=True)),
-                ("opened_at", models.DateTimeField(blank=True, null=True)),
-                ("deadline", models.DateTimeField(blank=True, null=True, verbose_name="deadline")),
-                ("closed_at", models.DateTimeField(blank=True, null=True)),
-                ("revision", models.PositiveBigIntegerField(default=0)),
-                ("revised_at", models.DateTimeField(blank=True, null=True)),
-                (
-                    "runoff_of",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="runoffs",
-                        to="delegation.issue",
-                    ),
-                ),
-                (
-                    "topic",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="issues",
-                        to="delegation.topic",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["-pk"],
-            },
+        migrations.AddField(
+            model_name="issue",
+            name="topic",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="issues",
+                to="delegation.topic",
+            ),
         ),
         migrations.CreateModel(
             name="Upload",
@@ -471,6 +528,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("previous_millionths", models.BigIntegerField(null=True)),
                 ("weight_millionths", models.BigIntegerField(null=True)),
                 ("reason", models.CharField(max_length=500, verbose_name="reason")),
                 ("made_at", models.DateTimeField()),
@@ -643,34 +701,11 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        migrations.CreateModel(
-            name="Option",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("position", models.PositiveSmallIntegerField()),
-                ("label", models.CharField(max_length=200)),
-                (
-                    "issue",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="options",
-                        to="delegation.issue",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["position"],
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("issue", "position"), name="one_option_per_position"
-                    )
-                ],
-            },
+        migrations.AddConstraint(
+            model_name="option",
+            constraint=models.UniqueConstraint(
+                fields=("issue", "position"), name="one_option_per_position"
+            ),
         ),
         migrations.AddConstraint(
             model_name="ranking",

@@ -76,6 +76,7 @@ class Migration(migrations.Migration):
                 ("voter_ids", models.BinaryField()),
                 ("data", models.BinaryField()),
                 ("turnout", models.JSONField(default=dict)),
+                ("figures", models.JSONField(default=dict)),
                 ("failure", models.TextField(blank=True)),
             ],
         ),
