@@ -1,6 +1,7 @@
 """How people sign in. Part of `settings`."""
 
-ACCOUNT_APPS = ["allauth", "allauth.account"]
+ACCOUNT_APPS = ["allauth", "allauth.account", "allauth.mfa"]
+REQUIRE_SECOND_FACTOR = False
 ACCOUNT_MIDDLEWARE = ["allauth.account.middleware.AccountMiddleware"]
 SIGN_IN_ORIGINS: list[str] = []  # other sites that a sign-in form may lead to
 

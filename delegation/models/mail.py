@@ -1,0 +1,98 @@
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from delegation.models.groups import Group
+from delegation.models.issues import Issue
+from delegation.models.voters import Voter
+
+
+class Mailing(models.Model):
+    """One occasion for mail. Its text is templates/mail/<kind>.txt, written out when it is sent."""
+
+    class Kind(models.TextChoices):
+        INVITATION = "invitation", _("Invitation")
+        OPENING = "opening", _("Voting has opened")
+        REMINDER = "reminder", _("Reminder")
+        EXTENSION = "extension", _("Deadline extended")
+        EARLY_CLOSE = "early_close", _("Closed early")
+        CANCELLATION = "cancellation", _("Cancelled")
+        STRUCK = "struck", _("Struck from the roll")
+        DELEGATE_STRUCK = "delegate_struck", _("Delegate struck from the roll")
+        RESULT = "result", _("Result")
+
+    group = models.ForeignKey(Group, models.CASCADE, related_name="mailings")
+    issue = models.ForeignKey(Issue, models.CASCADE, null=True, related_name="mailings")
+    kind = models.CharField(max_length=32, choices=Kind)
+    # Tells apart an issue's mailings of one kind: a deadline, or a correction's id.
+    occasion = models.CharField(max_length=64, blank=True)
+    created_at = models.DateTimeField()
+    awaits_roll = models.BooleanField(default=False)  # the worker has yet to write its letters
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["issue", "kind", "occasion"], name="one_mailing_per_issue_occasion"
+            ),
+            models.UniqueConstraint(
+                fields=["group", "kind", "occasion"],
+                condition=Q(issue=None),
+                name="one_mailing_per_group_occasion",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.pk}"
+
+
+OPTIONAL_KINDS = {
+    Mailing.Kind.OPENING: _("An issue opens"),
+    Mailing.Kind.REMINDER: _("A deadline is near, and my vote would not count"),
+    Mailing.Kind.EXTENSION: _("A deadline is extended"),
+    Mailing.Kind.DELEGATE_STRUCK: _("One of my delegates is struck from a roll"),
+    Mailing.Kind.RESULT: _("A result is published"),
+}
+
+
+class Letter(models.Model):
+    """One person's copy of a mailing. It goes to whatever their address is when it is sent."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        SENT = "sent"
+        FAILED = "failed"
+
+    mailing = models.ForeignKey(Mailing, models.CASCADE, related_name="letters", db_index=False)
+    voter = models.ForeignKey(Voter, models.CASCADE, related_name="letters")
+    state = models.CharField(max_length=8, choices=State, default=State.WAITING)
+    # A sender claims a letter by moving this ahead, so a dead sender's letters fall due again.
+    due_at = models.DateTimeField()
+    attempts = models.PositiveSmallIntegerField(default=0)
+    error = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["mailing", "voter"], name="one_letter_per_voter")
+        ]
+        indexes = [
+            models.Index(fields=["state", "due_at"], name="letters_due"),
+            models.Index(fields=["mailing"], condition=~Q(error=""), name="letters_in_trouble"),
+        ]
+
+    def __str__(self) -> str:
+        return f"mailing {self.mailing_id} to voter {self.voter_id}"
+
+
+class OptOut(models.Model):
+    """A kind of mail that a voter does not want."""
+
+    voter = models.ForeignKey(Voter, models.CASCADE, related_name="opt_outs", db_index=False)
+    kind = models.CharField(max_length=32, choices=Mailing.Kind)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["voter", "kind"], name="one_opt_out_per_kind")
+        ]
+
+    def __str__(self) -> str:
+        return f"no {self.kind} for voter {self.voter_id}"

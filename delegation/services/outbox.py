@@ -1,0 +1,92 @@
+"""Put mail in the outbox, in the caller's transaction. `delivery` sends it."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from itertools import islice
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.models import Value
+
+from delegation import database
+from delegation.models import Group, Issue, Voter
+from delegation.models.mail import Letter, Mailing
+from delegation.queries.access import require_organizer
+from delegation.queries.rolls import issue_roll
+from delegation.services import log
+
+_LETTERS_PER_STATEMENT = 5_000
+
+
+@transaction.atomic
+def notify(
+    *, kind: Mailing.Kind, about: Group | Issue, voter_ids: Iterable[int], occasion: str = ""
+) -> int:
+    """Write to these people, at most once each per occasion. Gives the number of new letters."""
+    if settings.DEMO:
+        return 0
+    return _write_letters(_mailing(kind, about, occasion), voter_ids)
+
+
+def notify_roll(*, kind: Mailing.Kind, issue: Issue, occasion: str = "") -> None:
+    """Write to an issue's whole roll. This adds one row, and leaves the rest to the worker."""
+    if not settings.DEMO:
+        _mailing(kind, issue, occasion, awaits_roll=True)
+
+
+def deadline_occasion(deadline: datetime | None) -> str:
+    return "" if deadline is None else deadline.astimezone(UTC).isoformat()
+
+
+def address_rolls() -> None:
+    """Write the letters that `notify_roll` asked for, in steps that never hold up voters long."""
+    for mailing in Mailing.objects.filter(awaits_roll=True).order_by("pk"):
+        _write_letters(mailing, issue_roll(mailing.issue) if mailing.issue else ())
+        Mailing.objects.filter(pk=mailing.pk).update(awaits_roll=False)
+
+
+@transaction.atomic
+def retry_letters(*, actor: Voter | None, group: Group, letter_id: int | None = None) -> int:
+    """Try one of a group's failed letters again, or all of them. Gives their number."""
+    require_organizer(actor, group)
+    letters = Letter.objects.filter(mailing__group=group, state=Letter.State.FAILED)
+    if letter_id is not None:
+        letters = letters.filter(pk=letter_id)
+    count = letters.update(state=Letter.State.WAITING, due_at=database.now(), attempts=0, error="")
+    if count:
+        log.record("mail.retried", actor=actor, group=group, letters=count)
+    return count
+
+
+def _mailing(
+    kind: Mailing.Kind, about: Group | Issue, occasion: str, *, awaits_roll: bool = False
+) -> Mailing:
+    group, issue = (about.group, about) if isinstance(about, Issue) else (about, None)
+    return Mailing.objects.get_or_create(
+        group=group,
+        issue=issue,
+        kind=kind,
+        occasion=occasion,
+        defaults={"created_at": database.now(), "awaits_roll": awaits_roll},
+    )[0]
+
+
+def _write_letters(mailing: Mailing, voter_ids: Iterable[int]) -> int:
+    """INSERT … SELECT, because `bulk_create` spends seconds on a large roll's Python objects."""
+    willing = Voter.objects.filter(is_active=True).exclude(opt_outs__kind=mailing.kind)
+    values = {
+        "mailing_id": mailing.pk,
+        "state": Letter.State.WAITING.value,
+        "due_at": database.now(),
+        "attempts": 0,
+        "error": "",
+    }
+    insert = f"INSERT INTO {Letter._meta.db_table} (voter_id, {', '.join(values)})"
+    written, remaining = 0, iter(sorted(voter_ids))
+    with connection.cursor() as cursor:
+        while ids := list(islice(remaining, _LETTERS_PER_STATEMENT)):
+            rows = willing.filter(pk__in=ids).values_list("pk", *map(Value, values.values()))
+            select, parameters = rows.query.sql_with_params()
+            cursor.execute(f"{insert} {select} ON CONFLICT DO NOTHING", parameters)
+            written += cursor.rowcount
+    return written
