@@ -1,0 +1,1 @@
+"""The HTTP API for groups, issues and people, and what all of its routes share."""

@@ -1,0 +1,1 @@
+"""The HTTP API for voting, results and audits."""

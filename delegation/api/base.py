@@ -1,0 +1,52 @@
+from typing import Any, cast
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import Serializer
+from rest_framework.views import APIView
+
+from delegation.api.paging import Paging
+from delegation.models import Voter
+
+
+class Endpoint(APIView):
+    """A route of the API. Each method's docstring becomes its entry in the OpenAPI description."""
+
+    pagination_class = Paging
+    throttle_scope = "ordinary"
+
+    @property
+    def voter(self) -> Voter:
+        return cast(Voter, self.request.user)
+
+    def body(self, shape: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
+        return _checked(shape(data=self.request.data, partial=partial))
+
+    def query(self, shape: type[Serializer[Any]]) -> dict[str, Any]:
+        return _checked(shape(data=self.request.query_params.dict()))
+
+    def page(
+        self, rows: QuerySet[Any], shape: type[Serializer[Any]], *, key: str = "pk"
+    ) -> Response:
+        paging = Paging(key)
+        found = paging.paginate_queryset(rows, self.request)
+        return paging.get_paginated_response(shape(found, many=True).data)
+
+
+@extend_schema(exclude=True)
+class NoSuchRoute(APIView):
+    authentication_classes = ()
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        raise NotFound(
+            _("There is no such route. Routes begin with /api/v1/ and end with a slash.")
+        )
+
+
+def _checked(serializer: Serializer[Any]) -> dict[str, Any]:
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)

@@ -1,0 +1,86 @@
+"""Serializers and fields that take JSON as it is typed, and never guess."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from fractions import Fraction
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from flint import fmpq
+from rest_framework import serializers
+
+MAX_ID = 2**53 - 1  # the largest that every JSON reader keeps exact
+AMOUNT_PATTERN = r"^[0-9]+(\.[0-9]+|/0*[1-9][0-9]*)?$"
+MAX_AMOUNT_LENGTH = 32
+
+
+class Shape(serializers.Serializer[Any]):
+    """A JSON object. A misspelt "quorum" must not pass for none, so unknown keys are refused."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [k for k in data if k not in self.fields]):
+            raise serializers.ValidationError({unknown[0]: [_("There is no such field.")]})
+        return super().to_internal_value(data)
+
+
+class Text(serializers.CharField):
+    def to_internal_value(self, data: Any) -> str:
+        if not isinstance(data, str):
+            self.fail("invalid")
+        return super().to_internal_value(data)
+
+
+class Integer(serializers.IntegerField):
+    def to_internal_value(self, data: Any) -> int:
+        if type(data) is not int:
+            self.fail("invalid")
+        return data
+
+
+class Id(Integer):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=1, max_value=MAX_ID, **options)
+
+
+class Boolean(serializers.BooleanField):
+    def to_internal_value(self, data: Any) -> bool:
+        if not isinstance(data, bool):
+            self.fail("invalid")
+        return data
+
+
+class Instant(serializers.DateTimeField):
+    """Written in UTC. Without an offset, a deadline could mean any of two dozen instants."""
+
+    default_error_messages = {
+        "naive": gettext_lazy("Give the time with its offset, as in 2030-07-01T18:00:00+02:00."),
+        "distant": gettext_lazy("Give a time in the years 2000 to 2999."),
+    }
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if value.tzinfo is None:
+            self.fail("naive")
+        if not 2000 <= value.year <= 2999:
+            self.fail("distant")
+        return value.astimezone(UTC)
+
+
+class Amount(serializers.Field[Fraction, Any, str, Any]):
+    """An exact number, as a string. A JSON integer is exact too, and so is taken as well."""
+
+    default_error_messages = {
+        "invalid": gettext_lazy("Give an exact amount as a string, such as “2”, “1.75” or “2/3”.")
+    }
+
+    def to_internal_value(self, data: Any) -> Fraction:
+        text = str(data) if type(data) in (str, int) else ""
+        if len(text) > MAX_AMOUNT_LENGTH or not re.fullmatch(AMOUNT_PATTERN, text):
+            self.fail("invalid")
+        return Fraction(text)
+
+    def to_representation(self, value: Fraction | int | str) -> str:
+        if isinstance(value, str):
+            return value
+        return str(fmpq(value.numerator, value.denominator))  # Python's `str` stops at 4,300 digits
