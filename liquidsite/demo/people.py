@@ -22,9 +22,7 @@ PERSONAS = {
     "voter": Persona(
         "Maya Lindqvist",
         _("Continue as voter"),
-        _(
-            "Has not voted. She and a friend rank each other first, so their backups share her vote."
-        ),
+        _("Has not voted. She and a friend rank each other, so their backups share her vote."),
     ),
     "caster": Persona(
         "Amara Okafor",
