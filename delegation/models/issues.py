@@ -51,11 +51,16 @@ class Issue(models.Model):
 
     state = models.CharField(max_length=16, choices=State, default=State.DRAFT, db_index=True)
     opens_at = models.DateTimeField(null=True, blank=True)  # set once an opening is scheduled
+    missed_opening = models.DateTimeField(null=True, blank=True)  # one that the checklist stopped
     opened_at = models.DateTimeField(null=True, blank=True)
     deadline = models.DateTimeField(_("deadline"), null=True, blank=True)
+    deadline_at_opening = models.DateTimeField(null=True, blank=True)
     closed_at = models.DateTimeField(null=True, blank=True)
+    cancelled_at = models.DateTimeField(null=True, blank=True)
+    cancellation_reason = models.CharField(_("reason"), max_length=500, blank=True)
 
     # Raised by every change that can move a vote; a stored assignment names the one it reflects.
+    # A draft's revision counts its edits, which shows up a stale form.
     revision = models.PositiveBigIntegerField(default=0)
     revised_at = models.DateTimeField(null=True, blank=True)
 
@@ -82,6 +87,10 @@ class Issue(models.Model):
     @property
     def is_confidential(self) -> bool:
         return self.visibility == self.Visibility.CONFIDENTIAL
+
+    @property
+    def closed_early(self) -> bool:
+        return bool(self.closed_at and self.deadline and self.closed_at < self.deadline)
 
     def is_open_at(self, instant: datetime) -> bool:
         """The deadline ends the voting by itself, before any worker marks the issue closed."""
@@ -118,6 +127,7 @@ class Correction(models.Model):
 
     issue = models.ForeignKey(Issue, models.PROTECT, related_name="corrections")
     voter = models.ForeignKey(Voter, models.PROTECT, related_name="corrections")
+    previous_millionths = models.BigIntegerField(null=True)  # none if it adds the voter
     weight_millionths = models.BigIntegerField(null=True)
     reason = models.CharField(_("reason"), max_length=500)
     made_at = models.DateTimeField()
@@ -133,6 +143,11 @@ class Correction(models.Model):
 
     def __str__(self) -> str:
         return f"correction {self.pk} to issue {self.issue_id}"
+
+    @property
+    def previous_weight(self) -> Fraction | None:
+        millionths = self.previous_millionths
+        return None if millionths is None else from_millionths(millionths)
 
     @property
     def weight(self) -> Fraction | None:

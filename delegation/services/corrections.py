@@ -5,11 +5,13 @@ from django.utils.translation import gettext as _
 
 from delegation import database
 from delegation.errors import InvalidError
+from delegation.issue_signals import roll_corrected
 from delegation.models import Correction, Issue, Voter
 from delegation.queries.access import is_member, require_organizer
 from delegation.queries.rolls import weight_on_roll
 from delegation.services import log
 from delegation.services.revisions import raise_revisions
+from delegation.services.terms import one_line
 from delegation.services.validation import check_fields
 from delegation.services.voting import require_open
 from delegation.weights import to_millionths
@@ -31,9 +33,14 @@ def correct_roll(
 
     millionths = None if weight is None else to_millionths(weight)
     correction = Correction(
-        issue=issue, voter=voter, weight_millionths=millionths, reason=reason.strip(), made_at=at
+        issue=issue,
+        voter=voter,
+        previous_millionths=None if before is None else to_millionths(before),
+        weight_millionths=millionths,
+        reason=one_line(reason, field="reason"),
+        made_at=at,
     )
-    check_fields(correction, exclude=("weight_millionths",))
+    check_fields(correction, exclude=("previous_millionths", "weight_millionths"))
     correction.save()
     raise_revisions(issue, at=at)
     log.record(
@@ -45,4 +52,10 @@ def correct_roll(
         voter=voter.pk,
         weight=None if weight is None else str(weight),
     )
+    roll_corrected.send(sender=Issue, issue_id=issue.pk, correction_id=correction.pk)
     return correction
+
+
+def forget_reasons(*, voter_id: int) -> None:
+    """A reason is free text about one person, so it is erased with them."""
+    Correction.objects.filter(voter=voter_id).update(reason="")

@@ -1,71 +1,87 @@
 """Writing an issue's terms, which is possible only until it opens."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, replace
 from datetime import datetime
-from fractions import Fraction
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from delegation import database
-from delegation.errors import ConflictError, InvalidError
+from delegation.errors import InvalidError
 from delegation.models import Issue, Option, Topic, Voter
 from delegation.queries.access import require_organizer
-from delegation.services import log
+from delegation.services.organizing import begin_act, record_act, require_draft
+from delegation.services.terms import Terms, check_future, checked
 from delegation.services.validation import check_fields
 
-MAX_OPTIONS = 50
-MOTION_OPTIONS = ("yes", "no")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Terms:
-    title: str
-    description: str = ""
-    method: str = Issue.Method.MAJORITY
-    options: Sequence[str] = ()
-    visibility: str = Issue.Visibility.PUBLIC
-    seats: int = 1
-    threshold: Fraction = Fraction(1, 2)
-    threshold_inclusive: bool = False
-    quorum: Fraction | None = None
-    quorum_counts_abstentions: bool = True
-    status_quo: int | None = None  # a position in `options`
-    allows_delegation: bool = True
-    deadline: datetime | None = None
+__all__ = ["Terms", "copy_issue", "create_issue", "delete_draft", "update_draft"]
 
 
 @transaction.atomic
-def create_issue(*, actor: Voter | None, topic: Topic, terms: Terms) -> Issue:
+def create_issue(
+    *, actor: Voter | None, topic: Topic, terms: Terms, runoff_of: Issue | None = None
+) -> Issue:
     require_organizer(actor, topic.group)
-    database.lock_group(topic.group_id)
-    issue = Issue(topic=topic)
-    _write_terms(issue, terms)
-    log.record("issue.drafted", actor=actor, group=topic.group, issue=issue.pk)
+    at = database.lock_group(topic.group_id)
+    issue = Issue(topic=topic, runoff_of=runoff_of)
+    _write_terms(issue, checked(terms), at)
+    record_act("issue.drafted", actor, issue)
     return issue
 
 
 @transaction.atomic
-def update_draft(*, actor: Voter | None, issue: Issue, terms: Terms) -> None:
-    require_organizer(actor, issue.group)
-    database.lock_group(issue.group.pk)
-    issue.refresh_from_db()
-    if issue.state != Issue.State.DRAFT:
-        raise ConflictError(_("This issue is no longer a draft, so its terms cannot change."))
-    _write_terms(issue, terms)
-    log.record("issue.edited", actor=actor, group=issue.group, issue=issue.pk)
+def update_draft(
+    *,
+    actor: Voter | None,
+    issue: Issue,
+    terms: Terms,
+    topic: Topic | None = None,
+    seen_revision: int | None = None,
+) -> None:
+    """Replace a draft's terms, and move it to another of its group's topics if one is given."""
+    at = begin_act(actor, issue)
+    require_draft(issue, seen_revision)
+    terms = checked(terms)
+    if issue.runoff_of_id and _contest(terms) != _contest(Terms.of(issue)):
+        message = _("A runoff keeps the tied options and the seats that are left.")
+        raise InvalidError(message, field="options")
+    if topic and topic.group_id != issue.topic.group_id:
+        raise InvalidError(_("An issue cannot move to another group."), field="topic")
+    issue.topic = topic or issue.topic
+    issue.revision += 1
+    _write_terms(issue, terms, at)
+    record_act("issue.edited", actor, issue)
 
 
-def _write_terms(issue: Issue, terms: Terms) -> None:
-    labels = _checked_labels(terms)
-    fields = asdict(terms) | {
-        "title": " ".join(terms.title.split()),
-        "threshold": str(terms.threshold),
-        "quorum": "" if terms.quorum is None else str(terms.quorum),
-    }
-    del fields["options"]
-    for name, value in fields.items():
+@transaction.atomic
+def copy_issue(*, actor: Voter | None, issue: Issue) -> Issue:
+    """A new draft with the same terms and no deadline."""
+    begin_act(actor, issue)
+    terms = replace(Terms.of(issue), deadline=None)
+    return create_issue(actor=actor, topic=issue.topic, terms=terms)
+
+
+@transaction.atomic
+def delete_draft(*, actor: Voter | None, issue: Issue) -> None:
+    begin_act(actor, issue)
+    require_draft(issue)
+    record_act("issue.deleted", actor, issue)
+    issue.delete()
+
+
+def _contest(terms: Terms) -> tuple[set[str], int]:
+    return set(terms.options), terms.seats
+
+
+def _write_terms(issue: Issue, terms: Terms, at: datetime) -> None:
+    if terms.deadline is not None:
+        check_future(terms.deadline, at, field="deadline")
+        if issue.opens_at and terms.deadline <= issue.opens_at:
+            message = _("The deadline must come after the scheduled opening.")
+            raise InvalidError(message, field="deadline")
+    stored = asdict(terms) | {"threshold": str(terms.threshold), "quorum": str(terms.quorum or "")}
+    labels = stored.pop("options")
+    for name, value in stored.items():
         setattr(issue, name, value)
     check_fields(issue)
     issue.save()
@@ -73,18 +89,3 @@ def _write_terms(issue: Issue, terms: Terms) -> None:
     Option.objects.bulk_create(
         Option(issue=issue, position=position, label=label) for position, label in enumerate(labels)
     )
-
-
-def _checked_labels(terms: Terms) -> Sequence[str]:
-    if terms.method == Issue.Method.MAJORITY:
-        return MOTION_OPTIONS
-    labels = [" ".join(label.split()) for label in terms.options]
-    if not 2 <= len(labels) <= MAX_OPTIONS:
-        raise InvalidError(
-            _("Give from 2 to %(limit)s options.") % {"limit": MAX_OPTIONS}, field="options"
-        )
-    if not all(0 < len(label) <= 200 for label in labels):
-        raise InvalidError(_("Each option needs from 1 to 200 characters."), field="options")
-    if len({label.casefold() for label in labels}) < len(labels):
-        raise InvalidError(_("Two options have the same name."), field="options")
-    return labels

@@ -1,68 +1,146 @@
-"""An issue's way from draft to open to closed."""
+"""An issue's way from draft to open to closed, or to cancelled."""
 
+import calendar
+from contextlib import suppress
 from datetime import datetime
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from delegation import database
-from delegation.errors import ConflictError
-from delegation.models import Issue, Voter
-from delegation.models.history import CURRENT
-from delegation.queries.access import require_organizer
-from delegation.services import log
+from delegation import database, issue_signals
+from delegation.errors import ConflictError, InvalidError
+from delegation.models import Group, Issue, Voter
+from delegation.queries.checklist import obstacle_to_opening
+from delegation.services.organizing import begin_act, record_act, require_draft
 from delegation.services.revisions import raise_revisions
+from delegation.services.terms import check_future, one_line
+from delegation.services.validation import check_fields
+from delegation.services.voting import require_open
 from delegation.signals import issues_changed
 
 
 @transaction.atomic
-def open_issue(*, actor: Voter | None, issue: Issue) -> None:
+def open_issue(*, actor: Voter | None, issue: Issue, seen_revision: int | None = None) -> None:
     """Fix the terms and the roll, and start the voting."""
-    at = _begin(actor, issue)
-    if issue.state != Issue.State.DRAFT:
-        raise ConflictError(_("Only a draft can be opened."))
-    if not issue.group.memberships.filter(CURRENT).exists():
-        raise ConflictError(_("The group has no members yet."))
-    if issue.deadline is not None and issue.deadline <= at:
-        raise ConflictError(_("The deadline has already passed."))
-    issue.state = Issue.State.OPEN
-    issue.opened_at = at
+    at = begin_act(actor, issue)
+    require_draft(issue, seen_revision)
+    if obstacle := obstacle_to_opening(issue, at):
+        raise ConflictError(obstacle)
+    _open(actor, issue, at)
+
+
+@transaction.atomic
+def schedule_opening(*, actor: Voter | None, issue: Issue, opens_at: datetime | None) -> None:
+    """Have the worker open a draft at this time. With None, it waits for an organizer again."""
+    at = begin_act(actor, issue)
+    require_draft(issue)
+    if opens_at is not None:
+        check_future(opens_at, at, field="opens_at")
+        if issue.deadline and issue.deadline <= opens_at:
+            raise InvalidError(_("The opening must come before the deadline."), field="opens_at")
+    issue.opens_at, issue.missed_opening = opens_at, None
     issue.save()
-    raise_revisions(issue, at=at)
-    log.record("issue.opened", actor=actor, group=issue.group, issue=issue.pk)
-    issue.refresh_from_db()
+    record_act("issue.scheduled", actor, issue, opens_at=opens_at.isoformat() if opens_at else None)
+
+
+@transaction.atomic
+def extend_deadline(*, actor: Voter | None, issue: Issue, deadline: datetime) -> None:
+    """Move an open issue's deadline later, or give it its first. Voting never reopens."""
+    at = begin_act(actor, issue)
+    require_open(issue, at)
+    check_future(deadline, at, field="deadline")
+    if issue.deadline and deadline <= issue.deadline:
+        message = _("The new deadline must be later than the present one.")
+        raise InvalidError(message, field="deadline")
+    issue.deadline = deadline
+    issue.save()
+    record_act("issue.extended", actor, issue, deadline=deadline.isoformat())
+    issue_signals.deadline_extended.send(sender=Issue, issue_id=issue.pk)
 
 
 @transaction.atomic
 def close_issue(*, actor: Voter | None, issue: Issue) -> None:
     """End the voting now, or as of the deadline if that has passed. The worker then counts."""
-    at = _begin(actor, issue)
+    at = begin_act(actor, issue)
     if issue.state != Issue.State.OPEN:
         raise ConflictError(_("Only an open issue can be closed."))
     _close(actor, issue, at)
 
 
+@transaction.atomic
+def cancel_issue(*, actor: Voter | None, issue: Issue, reason: str) -> None:
+    """End an issue with no count. Once the voting is over, the count cannot be stopped."""
+    at = begin_act(actor, issue)
+    if issue.state != Issue.State.DRAFT:
+        require_open(issue, at)
+    reason = one_line(reason, field="reason")
+    if not reason:
+        raise InvalidError(_("Tell the members why."), field="reason")
+    issue.state = Issue.State.CANCELLED
+    issue.cancelled_at, issue.cancellation_reason, issue.opens_at = at, reason, None
+    try:
+        check_fields(issue)
+    except InvalidError as error:
+        raise InvalidError(error.message, field="reason") from error
+    issue.save()
+    record_act("issue.cancelled", actor, issue)
+    if issue.opened_at:
+        issue_signals.issue_cancelled.send(sender=Issue, issue_id=issue.pk)
+
+
+def open_due_issues() -> None:
+    for issue in Issue.objects.filter(state=Issue.State.DRAFT, opens_at__lte=database.now()):
+        with suppress(ConflictError), transaction.atomic():  # it may have been deleted since
+            at = begin_act(None, issue)
+            if issue.state == Issue.State.DRAFT and issue.opens_at and issue.opens_at <= at:
+                _open_on_schedule(issue, at)
+
+
 def close_due_issues() -> None:
     for issue in Issue.objects.filter(state=Issue.State.OPEN, deadline__lte=database.now()):
         with transaction.atomic():
-            at = _begin(None, issue)
+            at = begin_act(None, issue)
             if issue.state == Issue.State.OPEN and not issue.is_open_at(at):
                 _close(None, issue, at)
 
 
-def _begin(actor: Voter | None, issue: Issue) -> datetime:
-    require_organizer(actor, issue.group)
-    at = database.lock_group(issue.group.pk)
+def _open_on_schedule(issue: Issue, at: datetime) -> None:
+    if obstacle_to_opening(issue, at) is None:
+        _open(None, issue, at)
+        return
+    # Drop the schedule, or the issue would open by surprise once the obstacle is gone.
+    issue.opens_at, issue.missed_opening = None, issue.opens_at
+    issue.save()
+    record_act("issue.opening_missed", None, issue)
+
+
+def _open(actor: Voter | None, issue: Issue, at: datetime) -> None:
+    issue.state = Issue.State.OPEN
+    issue.opened_at, issue.opens_at, issue.missed_opening = at, None, None
+    issue.deadline_at_opening = issue.deadline
+    issue.rankings_lapse_before = _lapse_instant(issue.group, at)
+    issue.save()
+    raise_revisions(issue, at=at)
+    record_act("issue.opened", actor, issue)
     issue.refresh_from_db()
-    return at
+    issue_signals.issue_opened.send(sender=Issue, issue_id=issue.pk)
 
 
 def _close(actor: Voter | None, issue: Issue, at: datetime) -> None:
-    early = issue.deadline is not None and at < issue.deadline
     issue.state = Issue.State.CLOSED
     issue.closed_at = min(at, issue.deadline or at)
     issue.revision += 1
     issue.revised_at = at
     issue.save()
     issues_changed.send(sender=Issue, issue_ids=[issue.pk])
-    log.record("issue.closed", actor=actor, group=issue.group, issue=issue.pk, early=early)
+    record_act("issue.closed", actor, issue, early=issue.closed_early)
+    if issue.closed_early:
+        issue_signals.issue_closed_early.send(sender=Issue, issue_id=issue.pk)
+
+
+def _lapse_instant(group: Group, at: datetime) -> datetime | None:
+    if not (group.unconfirmed_rankings_lapse and group.reconfirm_after_months):
+        return None
+    year, month = divmod(at.year * 12 + at.month - 1 - group.reconfirm_after_months, 12)
+    day = min(at.day, calendar.monthrange(year, month + 1)[1])
+    return at.replace(year=year, month=month + 1, day=day)

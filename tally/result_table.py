@@ -1,0 +1,102 @@
+"""The rows of a result. The page, the mail and the exports all show these, so they agree.
+
+Every figure here is derived from the published totals alone. Where those are rounded, no
+difference or percentage can give the exact ones back.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from delegation.models import Issue, Option
+from delegation.templatetags.amounts import decimal_text, weight
+from tally.percentages import percentage
+from tally.queries.results import PublishedResult
+
+
+class Row(NamedTuple):
+    label: str
+    total: Fraction
+    direct: Fraction
+    percentage: str = ""  # of `percentage_base`; empty if there is none to give
+    mark: str = ""  # whether it won or tied
+    won: bool = False
+
+    @property
+    def delegated(self) -> Fraction:
+        return max(self.total - self.direct, Fraction(0))  # an inexact total may fall just short
+
+
+def result_rows(issue: Issue, result: PublishedResult) -> list[Row]:
+    """One row for each option, in the ballot's order, and a last one for the abstentions."""
+    rows = [
+        Row(str(option), total, direct, share, _mark(option, result), option in result.winners)
+        for (option, total, direct), share in zip(
+            result.totals, _percentages(issue, result), strict=True
+        )
+    ]
+    return [*rows, Row(_("Abstained"), result.abstained, result.abstained_directly)]
+
+
+def percentage_base(issue: Issue) -> str:
+    if issue.method == Issue.Method.MAJORITY:
+        return _("Percentages are of the yes and no votes together.")
+    if issue.method == Issue.Method.PLURALITY:
+        return _("Percentages are of all counted votes but the abstentions.")
+    return _(
+        "Percentages are of all counted votes but the abstentions. "
+        "A ballot can count for several options."
+    )
+
+
+def votes_text(amount: Fraction, result: PublishedResult) -> str:
+    """A total, marked with ≈ if it is not written exactly. Whole votes have their own note."""
+    if result.exact or result.rounded or not amount:
+        return weight(amount)
+    return f"≈ {decimal_text(amount, 2)}"
+
+
+def voted_weight(issue: Issue, result: PublishedResult) -> Fraction:
+    """The weight on ballots that name an option."""
+    totals = [row.total for row in result.totals]
+    if issue.method in {Issue.Method.MAJORITY, Issue.Method.PLURALITY}:
+        return sum(totals, Fraction(0))
+    # A rounded total can exceed what the turnout leaves.
+    return max(result.turnout.cast + result.turnout.represented - result.abstained, *totals)
+
+
+def figures_mislead(issue: Issue, result: PublishedResult) -> bool:
+    """Whether a motion's published totals, rounded or inexact, would have another outcome."""
+    if issue.method != Issue.Method.MAJORITY or (result.exact and not result.rounded):
+        return False
+    if result.verdict in {"no_quorum", "no_votes"}:
+        return False
+    yes, no = result.totals
+    margin = yes.total - Fraction(issue.threshold) * (yes.total + no.total)
+    if result.verdict != "decided":
+        return result.verdict == "too_close" or margin != 0
+    if margin == 0 and not issue.threshold_inclusive and yes.total == no.total:
+        return True
+    return (margin > 0 or (margin == 0 and issue.threshold_inclusive)) != (
+        yes.option in result.winners
+    )
+
+
+def _percentages(issue: Issue, result: PublishedResult) -> list[str]:
+    whole = voted_weight(issue, result)
+    if not whole or figures_mislead(issue, result):
+        return [""] * len(result.totals)
+    shares = [row.total / whole for row in result.totals]
+    if issue.method == Issue.Method.MAJORITY:
+        threshold = Fraction(issue.threshold)
+        return [percentage(shares[0], threshold), percentage(shares[1], 1 - threshold)]
+    return [percentage(share) for share in shares]
+
+
+def _mark(option: Option, result: PublishedResult) -> str:
+    if option in result.winners:
+        return _("Won")
+    if option in result.tied:
+        return _("Tied") if result.verdict == "tied" else _("Too close to call")
+    return ""

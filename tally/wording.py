@@ -1,0 +1,168 @@
+"""A result in sentences, for the page, the mail and the exports alike."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from delegation.models import Issue, Option
+from delegation.models.settlements import Settlement
+from delegation.templatetags.amounts import weight
+from delegation.wording import share_text
+from tally.percentages import percentage
+from tally.queries.results import PublishedResult
+from tally.result_table import (
+    Row,
+    figures_mislead,
+    percentage_base,
+    result_rows,
+    voted_weight,
+    votes_text,
+)
+
+__all__ = ["result_lines", "result_notes", "result_sentence", "settlement_sentence"]
+
+
+def result_sentence(issue: Issue, result: PublishedResult) -> str:
+    """The outcome, with no figure in it."""
+    if result.verdict == "no_quorum":
+        return _("The quorum was not reached, so nothing was decided.")
+    if result.verdict == "no_votes":
+        return _("No vote was cast for any option, so nothing was decided.")
+    if result.verdict == "too_close" and not result.tied:
+        return _("It is too close to call whether the quorum was reached.")
+    if issue.method == Issue.Method.MAJORITY:
+        return _motion(result)
+    return " ".join(filter(None, [_winners(issue, result), _tie(result)]))
+
+
+def result_lines(issue: Issue, result: PublishedResult) -> list[str]:
+    """The totals and all that must be said about them, as plain lines."""
+    lines = [_total(row, result) for row in result_rows(issue, result)]
+    return [*lines, *result_notes(issue, result)]
+
+
+def result_notes(issue: Issue, result: PublishedResult) -> list[str]:
+    """What the totals mean, how many took part, and how exact the figures are."""
+    notes = []
+    if issue.method == Issue.Method.SCHULZE:
+        notes.append(_("These are first preferences. The comparisons of pairs decide."))
+    if any(row.percentage for row in result_rows(issue, result)):
+        notes.append(percentage_base(issue))
+    notes += [_turnout(issue, result), _quorum(issue, result), _exactness(result)]
+    if result.rounded:
+        notes.append(
+            _(
+                "This issue is confidential, so the totals are rounded to whole votes and the "
+                "percentages come from those. It was decided on the unrounded totals."
+            )
+        )
+    if result.verdict == "decided" and figures_mislead(issue, result):
+        notes.append(_("Rounded, the totals suggest another outcome, so no percentage is given."))
+    return list(filter(None, notes))
+
+
+def settlement_sentence(settlement: Settlement) -> str:
+    sentence = _("Settled under the statutes in favour of %(options)s: %(explanation)s")
+    options = _quoted(settlement.chosen.all())
+    return sentence % {"options": options, "explanation": settlement.explanation}
+
+
+def _motion(result: PublishedResult) -> str:
+    if result.verdict == "tied":
+        return _("Yes and no are tied, so the motion has not passed.")
+    if result.verdict == "too_close":
+        return _("It is too close to call whether the motion passed.")
+    passed = result.winners[0].position == 0
+    return _("The motion passed.") if passed else _("The motion did not pass.")
+
+
+def _winners(issue: Issue, result: PublishedResult) -> str:
+    if not result.winners:
+        return ""
+    names = {"options": _quoted(result.winners)}
+    if result.winners[0].position == issue.status_quo:
+        return _("The status quo, %(options)s, stands.") % names
+    sentence = (
+        ngettext("The winner is %(options)s.", "The winners are %(options)s.", len(result.winners))
+        % names
+    )
+    empty = issue.seats - len(result.winners)
+    if result.verdict == "decided" and empty:
+        rest = ngettext(
+            "%(number)s seat stays empty, as no other option got a vote.",
+            "%(number)s seats stay empty, as no other option got a vote.",
+            empty,
+        )
+        return f"{sentence} {rest % {'number': empty}}"
+    return sentence
+
+
+def _tie(result: PublishedResult) -> str:
+    if not result.tied:
+        return ""
+    if result.verdict == "tied":
+        sentence = _("There is a tie between %(options)s.")
+    else:
+        sentence = _("It is too close to call between %(options)s.")
+    return sentence % {"options": _quoted(result.tied)}
+
+
+def _quoted(options: Iterable[Option]) -> str:
+    *others, last = [_("“%(option)s”") % {"option": option} for option in options]
+    if not others:
+        return last
+    return _("%(others)s and %(last)s") % {"others": ", ".join(others), "last": last}
+
+
+def _total(row: Row, result: PublishedResult) -> str:
+    line = f"{row.label}: {votes_text(row.total, result)}"
+    return f"{line} ({row.percentage})" if row.percentage else line
+
+
+def _turnout(issue: Issue, result: PublishedResult) -> str:
+    turnout = result.turnout
+    if not turnout.roll:
+        return _("Nobody was left on the roll.")
+    quorum = [Fraction(issue.quorum)] if issue.quorum else []
+    return _(
+        "Turnout: %(share)s of the roll’s weight of %(roll)s "
+        "(cast: %(cast)s, represented: %(represented)s, isolated: %(isolated)s)."
+    ) % {
+        "share": percentage(1 - turnout.isolated / turnout.roll, *quorum),
+        "roll": weight(turnout.roll),
+        **{part: weight(amount) for part, amount in turnout._asdict().items()},
+    }
+
+
+def _quorum(issue: Issue, result: PublishedResult) -> str:
+    in_doubt = result.verdict == "too_close" and not result.tied
+    if not issue.quorum or not result.turnout.roll or in_doubt:
+        return ""
+    quorum = Fraction(issue.quorum)
+    if result.verdict == "no_quorum":
+        sentences = [_("The quorum of %(quorum)s was not reached.")]
+    else:
+        sentences = [_("The quorum of %(quorum)s was reached.")]
+    voted = voted_weight(issue, result) / result.turnout.roll
+    if not issue.quorum_counts_abstentions:
+        sentences.append(_("Abstentions do not count toward it."))
+        if result.exact and not result.rounded:  # any other figure could fall on the wrong side
+            sentences.append(_("Without them, %(share)s of the roll’s weight took part."))
+    return " ".join(sentences) % {"quorum": share_text(quorum), "share": percentage(voted, quorum)}
+
+
+def _exactness(result: PublishedResult) -> str:
+    if result.exact:
+        return _("The count is exact.")
+    decimals = 0
+    while result.error_bound * 10 ** (decimals + 1) <= 1:
+        decimals += 1
+    return _(
+        "The count is not exact, but the totals are proved to be off by at most %(bound)s votes. "
+        "No outcome is declared that so small an error could change."
+    ) % {"bound": "10" + f"-{decimals}".translate(_SUPERSCRIPTS)}
+
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
