@@ -1,5 +1,6 @@
 """Exact amounts, written for people. A rounded one never passes for exact, nor for nothing."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,6 +11,9 @@ from django.utils.translation import gettext as _
 register = template.Library()
 
 _WEIGHT_DECIMALS = 6
+_PER_MILLE = 1000
+_READABLE_FRACTION = 10**12
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @register.filter
@@ -25,10 +29,50 @@ def weight(amount: Fraction | int) -> str:
 @register.filter
 def percent(share: Fraction | int) -> str:
     """A share of a whole: "50%", "33.3%", "< 0.1%" or "> 99.9%"."""
-    step = Fraction(1, 1000)
+    step = Fraction(1, _PER_MILLE)
     shown = min(max(share, step), 1 - step) if 0 < share < 1 else share
     sign = "< " if share < shown else "> " if share > shown else ""
     return sign + _("%(number)s%%") % {"number": decimal_text(shown * 100, 1)}
+
+
+@register.filter
+def exact(amount: Fraction | int) -> str:
+    """The fraction behind a rounded figure, or nothing if it is whole or too long to read."""
+    short = max(amount.numerator, amount.denominator) < _READABLE_FRACTION
+    return str(amount) if short and amount.denominator > 1 else ""
+
+
+@register.filter
+def bound(error: Fraction) -> str:
+    """A positive error bound, rounded up to a power of ten: "10⁻¹²"."""
+    exponent = 0
+    while Fraction(10) ** exponent < error:
+        exponent += 1
+    while 0 < error <= Fraction(10) ** (exponent - 1):
+        exponent -= 1
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def percentages(amounts: Sequence[Fraction]) -> list[str]:
+    """Each amount as a percentage of their sum, rounded so that they add up to 100%."""
+    return [percent(share) for share in rounded_shares(amounts)]
+
+
+def rounded_shares(amounts: Sequence[Fraction]) -> list[Fraction]:
+    """Shares of the sum in thousandths, by largest remainder.
+
+    One that would round to nothing or to everything is left as it is, for `percent` to mark.
+    """
+    total = sum(amounts) or Fraction(1)
+    shares = [amount / total for amount in amounts]
+    parts = [int(share * _PER_MILLE) for share in shares]
+    neediest = sorted(range(len(parts)), key=lambda at: parts[at] - shares[at] * _PER_MILLE)
+    for at in neediest[: int(sum(shares) * _PER_MILLE) - sum(parts)]:
+        parts[at] += 1
+    return [
+        Fraction(part, _PER_MILLE) if 0 < part < _PER_MILLE else share
+        for part, share in zip(parts, shares, strict=True)
+    ]
 
 
 def decimal_text(amount: Fraction | int, decimals: int) -> str:

@@ -1,0 +1,57 @@
+"""How a trace's people and shares are written, alike in its list, picture and sentences."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from django.contrib.humanize.templatetags.humanize import intcomma, ordinal
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from delegation.templatetags.amounts import percent, rounded_shares
+from tally.explain.trace import Trace
+
+
+class Cast:
+    """The people of one trace. With `own`, the reader is the voter whose vote it is."""
+
+    def __init__(self, trace: Trace, names: Mapping[int, str], *, own: bool) -> None:
+        self.reader = trace.origin if own else None
+        self._names = {person: names[voter_id] for person, voter_id in trace.voter_ids.items()}
+        *listed, rest = rounded_shares([*(each.share for each in trace.portions), trace.rest])
+        self._rounded = dict(zip((each.caster for each in trace.portions), listed, strict=True))
+        self._rest = rest
+
+    def name(self, person: int) -> str:
+        return self._names[person]
+
+    def label(self, person: int) -> str:
+        return _("You") if person == self.reader else self.name(person)
+
+    def listing(self, people: Sequence[int], count: int) -> str:
+        return listing([self.name(person) for person in people], count)
+
+    def share(self, caster: int) -> str:
+        return percent(self._rounded[caster])
+
+    def share_besides(self, casters: Sequence[int]) -> str:
+        """What is left for all other representatives, so that the figures add up to 100%."""
+        left = [share for caster, share in self._rounded.items() if caster not in casters]
+        shares = [*left, self._rest]
+        whole_steps = sum(share for share in shares if (share * 1000).denominator == 1)
+        return percent(whole_steps or sum(shares) or Fraction(1, 10**9))
+
+
+def listing(items: Sequence[str], count: int) -> str:
+    """Write "Ana", "Ana and Ben", or with more than are named "Ana, Ben and 5 others"."""
+    parts = list(items)
+    if more := count - len(items):
+        text = ngettext("%(number)s other", "%(number)s others", more)
+        parts.append(text % {"number": intcomma(more)})
+    if len(parts) == 1:
+        return parts[0]
+    return _("%(first)s and %(last)s") % {"first": ", ".join(parts[:-1]), "last": parts[-1]}
+
+
+def choice(rank: int) -> str:
+    # Translators: a place in a ranking, such as "2nd choice".
+    return _("%(ordinal)s choice") % {"ordinal": ordinal(rank)}

@@ -1,0 +1,148 @@
+"""The shapes of a trace's picture, ready for templates/routes/picture.html."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from django.contrib.humanize.templatetags.humanize import intcomma, ordinal
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from delegation.templatetags.amounts import percent
+from tally.explain.layout import (
+    BOX_HEIGHT,
+    FRAME,
+    WIDTH,
+    Layout,
+    Place,
+    halves_of,
+    lay_out,
+    start_of,
+)
+from tally.explain.lettering import width_of, wrapped
+from tally.explain.names import Cast, choice
+from tally.explain.trace import Link, Stop, Trace
+
+LINE_HEIGHT = 15
+ARROWHEAD = 7
+
+
+class Text(NamedTuple):
+    style: str
+    x: int
+    y: int
+    text: str
+
+
+class Box(NamedTuple):
+    style: str
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class Arrow(NamedTuple):
+    style: str
+    path: str
+    head: str
+    thickness: int
+
+
+@dataclass
+class Picture:
+    width: int
+    height: int
+    frames: list[Box] = field(default_factory=list)
+    arrows: list[Arrow] = field(default_factory=list)
+    boxes: list[Box] = field(default_factory=list)
+    texts: list[Text] = field(default_factory=list)
+
+    def add_box(self, style: str, place: Place, name: str, note: str = "") -> None:
+        left = round(place.x - place.width / 2)
+        self.boxes.append(Box(style, left, round(place.top), round(place.width), BOX_HEIGHT))
+        lines = [("name", line) for line in wrapped(name, place.width - 4)]
+        lines += [("note", line) for line in wrapped(note, place.width + 8, max_lines=1)]
+        first = place.top + (BOX_HEIGHT - (len(lines) - 1) * LINE_HEIGHT) / 2
+        for at, (role, line) in enumerate(lines):
+            y = round(first + at * LINE_HEIGHT)
+            self.texts.append(Text(f"{role} {style}", round(place.x), y, line))
+
+    def add_tag(self, x: float, y: float, text: str) -> None:
+        width = round(width_of(text) * 0.8) + 10
+        self.boxes.append(Box("tag", round(x - width / 2), round(y - 9), width, 18))
+        self.texts.append(Text("tag", round(x), round(y), text))
+
+
+def draw(trace: Trace, cast: Cast) -> Picture:
+    layout = lay_out(trace)
+    picture = Picture(WIDTH, round(layout.height))
+    for number, stop in enumerate(trace.stops):
+        if layout.stops[number].is_pair:
+            _draw_pair(picture, stop, layout.stops[number], trace, cast)
+        else:
+            style = "origin" if number == 0 and stop.kind == "voter" else stop.kind
+            picture.add_box(style, layout.stops[number], *_words(stop, trace, cast))
+    for link in trace.links:
+        _draw_link(picture, link, trace, layout)
+    return picture
+
+
+def _words(stop: Stop, trace: Trace, cast: Cast) -> tuple[str, str]:
+    """A box's name, and the note below it."""
+    number = {"number": intcomma(stop.size)}
+    if stop.kind == "caster":
+        return cast.name(stop.people[0]), f"✓ {cast.share(stop.people[0])}"
+    if stop.kind == "voter":
+        return cast.label(stop.people[0]), percent(stop.share) if stop.share < 1 else ""
+    if stop.kind == "chain":
+        text = ngettext("%(number)s more person", "%(number)s more people", stop.size)
+        return text % number, ""
+    if stop.kind == "others":
+        drawn = [each.people[0] for each in trace.stops if each.kind == "caster"]
+        text = ngettext("%(number)s other", "%(number)s others", stop.size)
+        return text % number, f"✓ {cast.share_besides(drawn)}"
+    names = ", ".join(map(cast.label, stop.people)) + ("…" if stop.size > len(stop.people) else "")
+    return "↻ " + _("Cycle of %(number)s") % number, names
+
+
+def _draw_pair(picture: Picture, stop: Stop, place: Place, trace: Trace, cast: Cast) -> None:
+    left, top = round(place.x - place.width / 2), round(place.top - FRAME)
+    picture.frames.append(Box("cycle", left, top, round(place.width), BOX_HEIGHT + 2 * FRAME))
+    for person, half, hop in zip(stop.people, halves_of(place), stop.inner, strict=True):
+        picture.add_box("origin" if person == trace.origin else "voter", half, cast.label(person))
+        way = 1 if half.x < place.x else -1
+        start = half.x + way * (half.width / 2 + 3)
+        tip, y = 2 * place.x - start, place.top + BOX_HEIGHT / 2 - way * 6
+        end = tip - way * ARROWHEAD
+        head = f"M{end:.0f} {y - 4:.0f}v8L{tip:.0f} {y:.0f}z"
+        picture.arrows.append(Arrow("inner", f"M{start:.0f} {y:.0f}H{end:.0f}", head, 2))
+        picture.texts.append(Text("tag", round(place.x), round(y - way * 13), ordinal(hop.rank)))
+
+
+def _draw_link(picture: Picture, link: Link, trace: Trace, layout: Layout) -> None:
+    source, target = layout.stops[link.source], layout.stops[link.target]
+    lanes = layout.lanes[link]
+    x, y = start_of(link, trace, layout.stops), source.bottom
+    y += FRAME if source.is_pair and link.voter is None else 0
+    arriving = sorted(
+        (each for each in trace.links if each.target == link.target),
+        key=lambda each: (layout.lanes[each] or [layout.stops[each.source]])[-1].x,
+    )
+    spread = (arriving.index(link) + 0.5) / len(arriving) - 0.5
+    end_x = target.x + spread * target.width * 0.9
+    tip = target.top - (FRAME if target.is_pair else 0) - 1
+
+    path = f"M{x:.0f} {y:.0f}"
+    bends = [*((lane.x, lane.top, lane.bottom) for lane in lanes), (end_x, tip - 22, tip - 7)]
+    for next_x, top, bottom in bends:
+        middle = (y + top) / 2
+        path += f"C{x:.0f} {middle:.0f} {next_x:.0f} {middle:.0f} {next_x:.0f} {top:.0f}"
+        path += f"V{bottom:.0f}"
+        x, y = next_x, bottom
+    head = f"M{x - 6:.0f} {tip - ARROWHEAD - 1:.0f}h12L{x:.0f} {tip:.0f}z"
+    summed = trace.stops[link.target].kind == "others" or trace.stops[link.source].kind == "chain"
+    picture.arrows.append(Arrow("summed" if summed else "", path, head, 2 + round(3 * link.share)))
+    if link.rank is not None:
+        picture.add_tag(
+            x, tip - 22, choice(link.rank) if len(arriving) == 1 else ordinal(link.rank)
+        )

@@ -1,0 +1,44 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import template
+
+from tally.explain.names import Cast
+from tally.explain.picture import draw
+from tally.explain.sentences import story, way_to
+from tally.explain.trace import Trace
+from tally.queries.names import names_of
+
+register = template.Library()
+
+
+@register.inclusion_tag("routes/explanation.html")
+def explain_routes(
+    trace: Trace,
+    own: bool = True,
+    names: Mapping[int, str] | None = None,
+    detours: list[str] | None = None,
+) -> dict[str, Any]:
+    """Representatives, picture and sentences. The page needs css/routes.css.
+
+    `own` says that it is the reader's vote. `detours` tell why delegates were passed over.
+    """
+    cast = Cast(trace, names or names_of(trace.voter_ids.values()), own=own)
+    representatives = [
+        {
+            "name": cast.name(portion.caster),
+            "way": way_to(portion, cast),
+            "share": portion.share,
+            "percent": cast.share(portion.caster),
+            "per_mille": max(1, round(portion.share * 1000)),
+        }
+        for portion in trace.portions
+    ]
+    return {
+        "trace": trace,
+        "representatives": representatives,
+        "other_count": trace.representative_count - len(trace.portions),
+        "other_percent": cast.share_besides([portion.caster for portion in trace.portions]),
+        "picture": draw(trace, cast),
+        "story": [*(detours or ()), *story(trace, cast)],
+    }
