@@ -1,30 +1,96 @@
 """The frozen document that a closed issue is counted from. Needs no database.
 
 Voters are known by their place in `voters`, which is shuffled for each issue, and options by
-their place in `rules.options`.
+their place in `rules.options`. docs/bundle.md describes a voter's entry.
+
+It is stored as a ZIP archive, so that one entry can be read without the rest:
+
+    head.json        all but the voters, with the Merkle root of each block
+    voters/N.jsonl   a block of entries in canonical form, one per line
 """
 
 import json
-import zlib
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from io import BytesIO
+from itertools import chain, islice
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 
 from tally.assigning import MILLION, Network
 from tally.methods import Rules
+from tally.sealing import merkle
+from tally.sealing.canonical import canonical
 
 VERSION = 1
+BLOCK_SIZE = 256  # a power of two, so that each block is a subtree of the Merkle tree
 Document = dict[str, Any]
+
+_COUNTED = ("weight", "ballot", "ranking")
+
+
+class Archive:
+    """A stored snapshot, opened for reading."""
+
+    def __init__(self, stored: bytes | memoryview) -> None:
+        self._zip = ZipFile(BytesIO(stored))
+        self.head: Document = json.loads(self._zip.read("head.json"))
+
+    def blocks(self) -> Iterator[list[str]]:
+        return map(self._block, range(len(self._zip.filelist) - 1))
+
+    def entry(self, position: int) -> Document:
+        number, place = divmod(position, BLOCK_SIZE)
+        entry: Document = json.loads(self._block(number)[place])
+        return entry
+
+    def path_to(self, position: int) -> list[str]:
+        number, place = divmod(position, BLOCK_SIZE)
+        leaves = [
+            merkle.leaf_of(json.loads(line)["tag"], merkle.entry_digest(line))
+            for line in self._block(number)
+        ]
+        return merkle.path_to(leaves, place) + merkle.path_to(self.head["block_roots"], number)
+
+    def _block(self, number: int) -> list[str]:
+        return self._zip.read(f"voters/{number}.jsonl").decode().split("\n")
 
 
 def pack(document: Document) -> bytes:
-    return zlib.compress(json.dumps(document, sort_keys=True, separators=(",", ":")).encode())
+    head = {key: value for key, value in document.items() if key != "voters"}
+    return pack_lines(head, map(canonical, document["voters"]))
+
+
+def pack_lines(head: Document, canonical_entries: Iterable[str]) -> bytes:
+    stored, remaining = BytesIO(), iter(canonical_entries)
+    blocks = iter(lambda: "\n".join(islice(remaining, BLOCK_SIZE)), "")
+    with ZipFile(stored, "w") as archive:
+        archive.writestr(ZipInfo("head.json"), canonical(head), ZIP_DEFLATED)
+        for number, block in enumerate(blocks):
+            archive.writestr(ZipInfo(f"voters/{number}.jsonl"), block, ZIP_DEFLATED, 1)
+    return stored.getvalue()
 
 
 def unpack(stored: bytes | memoryview) -> Document:
-    document: Document = json.loads(zlib.decompress(stored))
-    return document
+    """What the count needs. The parts of an entry that only serve receipts are left out."""
+    archive = Archive(stored)
+    voters = [
+        {key: entry[key] for key in _COUNTED}
+        for block in archive.blocks()
+        for entry in json.loads(f"[{','.join(block)}]")
+    ]
+    return archive.head | {"voters": voters}
+
+
+def by_place(content: Any, places: dict[int, int]) -> Any:
+    """A stored ballot's content with each option's id replaced by its place."""
+    if isinstance(content, dict):
+        return {key: by_place(value, places) for key, value in content.items()} or None
+    if isinstance(content, list):
+        return [by_place(item, places) for item in content]
+    return content if content is True else places[content]
 
 
 def ballot_content(voter: Document) -> Document | None:
@@ -34,18 +100,19 @@ def ballot_content(voter: Document) -> Document | None:
 
 def network_of(document: Document) -> Network:
     voters = document["voters"]
-    edges = [
+    millionths = {
+        weight: int(Fraction(weight) * MILLION) for weight in {voter["weight"] for voter in voters}
+    }
+    edges = (
         (position, delegate, rank, share or 1)
         for position, voter in enumerate(voters)
         if voter["ranking"]
         for delegate, rank, share in voter["ranking"]["delegates"]
-    ]
+    )
     return Network(
-        weight_millionths=np.array(
-            [int(Fraction(voter["weight"]) * MILLION) for voter in voters], dtype=np.int64
-        ),
+        weight_millionths=np.array([millionths[voter["weight"]] for voter in voters], np.int64),
         casts=np.array([ballot_content(voter) is not None for voter in voters], dtype=np.bool_),
-        edges=np.array(edges, dtype=np.int64).reshape(-1, 4),
+        edges=np.fromiter(chain.from_iterable(edges), np.int64).reshape(-1, 4),
     )
 
 

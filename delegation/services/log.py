@@ -24,3 +24,12 @@ def record(action: str, *, actor: Voter | None, group: Group | None, **details: 
     entry.digest = entry.compute_digest()
     entry.save()
     return entry
+
+
+def head_of(group: Group | None) -> dict[str, int | str]:
+    """The last entry's number and digest, which vouch for every entry before it."""
+    head = LogEntry.objects.filter(group=group).last()
+    return {
+        "sequence": head.sequence if head else 0,
+        "digest": head.digest if head else CHAIN_START,
+    }

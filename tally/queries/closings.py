@@ -1,0 +1,67 @@
+"""Read what held at an issue's close, in a number of queries that no roll's size changes."""
+
+from django.db.models import TextField
+from django.db.models.functions import Cast, Coalesce
+
+from delegation.database import integer_rows
+from delegation.models import Issue, RankedDelegate, Ranking
+from delegation.queries.ballots import latest_ballots
+from delegation.queries.rankings import candidate_rankings, declining_delegates, versions_in_force
+from delegation.queries.rolls import issue_roll
+from tally import snapshot
+from tally.freezing import Closing
+from tally.queries.receipts import instant_text, site_signer
+
+
+def read_closing(issue: Issue) -> Closing:
+    """Call it within `consistent_read`."""
+    versions = versions_in_force(issue) if issue.allows_delegation else Ranking.objects.none()
+    rankings = list(
+        versions.values_list("pk", "voter_id", "level", "sequence", "salt", "withdrawn")
+    )
+    candidates = integer_rows(candidate_rankings(issue).values_list("pk"))
+    ballots = latest_ballots(issue).values_list(
+        "voter_id", "sequence", "salt", Cast("content", TextField())
+    )
+    delegates = RankedDelegate.objects.filter(ranking__in=versions).values_list(
+        "ranking_id", "delegate_id", "rank", Coalesce("share", 0)
+    )
+    return Closing(
+        head={"version": snapshot.VERSION, "issue": _identity(issue), "rules": _rules(issue)},
+        group_secret=site_signer().group_secret(issue.topic.group_id),
+        roll=issue_roll(issue),
+        declining=declining_delegates(issue),
+        option_places=dict(issue.options.values_list("pk", "position")),
+        ballots=list(ballots),
+        rankings=rankings,
+        lapsed={row[0] for row in rankings} - set(candidates.ravel().tolist()),
+        delegates=integer_rows(delegates),
+    )
+
+
+def _identity(issue: Issue) -> snapshot.Document:
+    if issue.opened_at is None or issue.closed_at is None:
+        raise ValueError("Only a closed issue has a snapshot.")
+    return {
+        "uid": str(issue.uid),
+        "scopes": {"group": issue.topic.group_id, "topic": issue.topic_id, "issue": issue.pk},
+        "title": issue.title,
+        "description": issue.description,
+        "visibility": issue.visibility,
+        "opened_at": instant_text(issue.opened_at),
+        "closed_at": instant_text(issue.closed_at),
+    }
+
+
+def _rules(issue: Issue) -> snapshot.Document:
+    return {
+        "method": issue.method,
+        "options": [option.label for option in issue.options.all()],
+        "seats": issue.seats,
+        "threshold": issue.threshold,
+        "threshold_inclusive": issue.threshold_inclusive,
+        "quorum": issue.quorum or None,
+        "quorum_counts_abstentions": issue.quorum_counts_abstentions,
+        "status_quo": issue.status_quo,
+        "allows_delegation": issue.allows_delegation,
+    }

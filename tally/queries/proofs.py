@@ -1,0 +1,61 @@
+"""A voter's proof that their last ballot and rankings are in an issue's snapshot."""
+
+from delegation.models import Ballot, Issue, Ranking, Voter
+from delegation.queries.ballots import latest_ballots
+from delegation.queries.rankings import delegates_of, versions_in_force
+from tally.models.results import Bundle
+from tally.queries.receipts import receipt_of, site_signer
+from tally.queries.snapshots import load_archive
+from tally.sealing import merkle
+from tally.sealing.canonical import PROOF, VERSION, Document, canonical, fingerprint_of
+from tally.sealing.commitments import SCOPES, holder_of, link_of, tag_of
+from tally.snapshot import Archive
+
+
+def proof_of(issue: Issue, voter: Voter, position: int) -> Document:
+    header, signature = Bundle.objects.values_list("header", "signature").get(issue=issue)
+    archive, secret = load_archive(issue), site_signer().group_secret(issue.topic.group_id)
+    entry = archive.entry(position)
+    in_force = versions_in_force(issue).filter(voter=voter).order_by("level")
+    rankings = {SCOPES[each.level - 1]: each for each in in_force if issue.allows_delegation}
+    versions: list[Ballot | Ranking] = [
+        *latest_ballots(issue).filter(voter=voter),
+        *rankings.values(),
+    ]
+    applied = rankings.get(entry["ranking"]["scope"]) if entry["ranking"] else None
+    return {
+        "format": PROOF,
+        "version": VERSION,
+        "fingerprint": fingerprint_of(header),
+        "signature": signature,
+        "header": header,
+        "member": voter.pk,
+        "holder": holder_of(secret, voter.pk),
+        "position": position,
+        "entry": entry,
+        "path": archive.path_to(position),
+        "ranking": applied and _opened_ranking(applied, entry, archive, secret),
+        "receipts": [receipt_of(version) for version in versions],
+    }
+
+
+def _opened_ranking(ranking: Ranking, entry: Document, archive: Archive, secret: bytes) -> Document:
+    """The ranking as it was saved, and who stands at each position that the entry names."""
+    delegates = delegates_of(ranking)
+    theirs = {position: archive.entry(position) for position, _, _ in entry["ranking"]["delegates"]}
+    position_of = {each["tag"]: position for position, each in theirs.items()}
+    places = []
+    for member, _, _ in delegates:
+        link = link_of(archive.head["issue"]["uid"], holder_of(secret, member))
+        position = position_of.get(tag_of(link, member))
+        if position is not None:
+            places.append(
+                {
+                    "member": member,
+                    "link": link,
+                    "position": position,
+                    "entry_digest": merkle.entry_digest(canonical(theirs[position])),
+                    "path": archive.path_to(position),
+                }
+            )
+    return {"salt": ranking.salt, "delegates": sorted(delegates), "places": places}

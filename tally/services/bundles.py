@@ -1,0 +1,59 @@
+"""Hand out what a published result can be checked with. Looks at confidential data are logged."""
+
+import json
+
+from django.utils.translation import gettext as _
+
+from delegation.errors import ConflictError, ForbiddenError
+from delegation.models import Issue, Voter
+from delegation.queries.access import visible_issues
+from delegation.services import log
+from tally.models.results import Bundle
+from tally.queries.assignments import LoadedAssignment
+from tally.queries.bundles import bundle_of, final_assignment, may_see_ballots, names_by_position
+from tally.queries.proofs import proof_of
+from tally.queries.receipts import site_signer
+
+
+def download_bundle(*, reader: Voter, issue: Issue) -> bytes:
+    loaded = _admit_to_ballots(reader, issue, "bundle.downloaded")
+    names = None if issue.is_confidential else names_by_position(issue, loaded)
+    return bundle_of(issue, names=names)
+
+
+def look_at_ballots(*, reader: Voter, issue: Issue) -> LoadedAssignment:
+    """Call this before showing anybody a ballot that is not their own."""
+    return _admit_to_ballots(reader, issue, "ballots.viewed")
+
+
+def download_proof(*, reader: Voter, issue: Issue) -> bytes:
+    position = require_counted(issue).position_of(reader.pk)
+    if position is None:
+        raise ForbiddenError(_("You are not on the roll of this issue."))
+    if not Bundle.objects.filter(issue=issue, header__key=site_signer().public_key).exists():
+        raise ConflictError(
+            _(
+                "The site’s key has changed since this issue was counted, so it can make no new "
+                "proof. An auditor can check your receipt against the bundle."
+            )
+        )
+    proof = proof_of(issue, reader, position)
+    return json.dumps(proof, ensure_ascii=False, indent=1).encode() + b"\n"
+
+
+def require_counted(issue: Issue) -> LoadedAssignment:
+    loaded = final_assignment(issue)
+    if loaded is None:
+        raise ConflictError(_("This issue has not been counted yet."))
+    return loaded
+
+
+def _admit_to_ballots(reader: Voter, issue: Issue, action: str) -> LoadedAssignment:
+    if not visible_issues(reader).filter(pk=issue.pk).exists():
+        raise ForbiddenError
+    if not may_see_ballots(reader, issue):
+        raise ForbiddenError(_("Only auditors can see the ballots of a confidential issue."))
+    loaded = require_counted(issue)
+    if issue.is_confidential:
+        log.record(action, actor=reader, group=issue.group, issue=issue.pk)
+    return loaded

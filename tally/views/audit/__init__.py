@@ -1,0 +1,1 @@
+"""The pages and downloads with which a result can be checked."""

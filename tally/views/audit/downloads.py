@@ -1,0 +1,47 @@
+import json
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from delegation.models import Ballot, Ranking
+from delegation.queries.lookups import get_issue
+from delegation.views.base import signed_in
+from tally.queries.receipts import receipt_of
+from tally.services.bundles import download_bundle, download_proof
+
+
+@require_safe
+def bundle(request: HttpRequest, issue_id: int) -> HttpResponse:
+    reader = signed_in(request)
+    content = download_bundle(reader=reader, issue=get_issue(reader, issue_id))
+    return json_file(content, f"bundle-issue-{issue_id}")
+
+
+@require_safe
+def proof(request: HttpRequest, issue_id: int) -> HttpResponse:
+    reader = signed_in(request)
+    content = download_proof(reader=reader, issue=get_issue(reader, issue_id))
+    return json_file(content, f"proof-issue-{issue_id}")
+
+
+@require_safe
+def ballot_receipt(request: HttpRequest, version_id: int) -> HttpResponse:
+    return _receipt_file(get_object_or_404(Ballot, pk=version_id, voter=signed_in(request)))
+
+
+@require_safe
+def ranking_receipt(request: HttpRequest, version_id: int) -> HttpResponse:
+    return _receipt_file(get_object_or_404(Ranking, pk=version_id, voter=signed_in(request)))
+
+
+def json_file(content: bytes, name: str) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=f"{name}.json")
+    return HttpResponse(content, "application/json", headers={"Content-Disposition": disposition})
+
+
+def _receipt_file(version: Ballot | Ranking) -> HttpResponse:
+    receipt = receipt_of(version)
+    name = "receipt-{scope}-{scope_id}-{subject}-{sequence}".format_map(receipt)
+    return json_file(json.dumps(receipt, indent=1, sort_keys=True).encode() + b"\n", name)
