@@ -11,6 +11,7 @@ from delegation.files._numbers import Numbers
 from delegation.files._problems import shown
 
 MAX_ADDRESS_LENGTH = 254
+ERASED_DOMAIN = "erased.invalid"  # Kept for the stand-in addresses of erased people.
 NAMED_ADDRESS = re.compile(r"([^<>]*)<([^<>]*)>")
 WEIGHT_HEADINGS = (
     *("weights", "votingweight", "voteweight", "votingpower", "votes"),
@@ -27,6 +28,10 @@ def mailbox(text: str) -> tuple[str, str]:
     if not _is_address(address):
         raise ValueError(_("“%(value)s” is not an email address.") % {"value": shown(text)})
     return address, name.strip(' ,"')
+
+
+def checked_address(text: str) -> str:
+    return mailbox(text)[0]
 
 
 def voter_name(text: str) -> str:
@@ -53,4 +58,4 @@ def _is_address(text: str) -> bool:
         validate_email(text)
     except ValidationError:
         return False
-    return len(text) <= MAX_ADDRESS_LENGTH
+    return len(text) <= MAX_ADDRESS_LENGTH and not text.endswith(f"@{ERASED_DOMAIN}")

@@ -58,7 +58,8 @@ def read_delegations(source: Source, *, emails: bool = False) -> Delegations:
     with gather_problems(source.name) as problems:
         schema = replace(SCHEMA, max_rows=MAX_IMPORTED_ROWS) if emails else SCHEMA
         table = read_table(source, schema, problems, pair=("voter", "delegate"))
-        people = table.parse(table.columns["voter"], _address if emails else _cells.voter_name)
+        person = _cells.checked_address if emails else _cells.voter_name
+        people = table.parse(table.columns["voter"], person)
         problems.extend(_self_delegations(people, table.lines))
         problems.extend(_repeated_delegates(people, table.lines))
         ranks, shares = _ranks(table), _shares(table)
@@ -70,10 +71,6 @@ def read_delegations(source: Source, *, emails: bool = False) -> Delegations:
         ranks=np.array(ranks.values, np.int64)[ranks.codes],
         shares=shares.per_row() if any(shares.values) else None,
     )
-
-
-def _address(text: str) -> str:
-    return _cells.mailbox(text)[0]
 
 
 def _self_delegations(people: Column[str | None], lines: Integers) -> Iterator[Problem]:

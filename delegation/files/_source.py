@@ -18,11 +18,11 @@ class Source:
     data: bytes = field(repr=False)
 
     @classmethod
-    def from_path(cls, path: str | Path) -> Self:
+    def from_path(cls, path: str | Path, *, limit: int = MAX_BYTES) -> Self:
         try:
-            refuse_if_too_large(str(path), Path(path).stat().st_size)
+            refuse_if_too_large(str(path), Path(path).stat().st_size, limit)
             with Path(path).open("rb") as file:
-                return cls(str(path), file.read(MAX_BYTES + 1))  # A pipe has no size to check.
+                return cls(str(path), file.read(limit + 1))  # A pipe has no size to check.
         except OSError as error:
             message = _("The file cannot be opened: %(cause)s.") % {"cause": error.strerror}
             raise FileError(str(path), [Problem(None, message)]) from error
@@ -32,7 +32,7 @@ class Source:
         return cls(_("Pasted text"), text.encode(errors="replace"))
 
 
-def refuse_if_too_large(name: str, size: int) -> None:
-    if size > MAX_BYTES:
+def refuse_if_too_large(name: str, size: int, limit: int = MAX_BYTES) -> None:
+    if size > limit:
         message = _("The file is larger than the limit of %(limit)d MiB.")
-        raise FileError(name, [Problem(None, message % {"limit": MAX_BYTES // MEBIBYTE})])
+        raise FileError(name, [Problem(None, message % {"limit": limit // MEBIBYTE})])

@@ -1,19 +1,28 @@
+"""Groups, their topics and their offices."""
+
+from functools import cache
+from zoneinfo import available_timezones
+
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from delegation import database
-from delegation.errors import InvalidError
-from delegation.models import Group, Role, Topic, Voter
+from delegation.errors import ConflictError, InvalidError
+from delegation.models import Group, Ranking, Role, Topic, Voter
+from delegation.models.history import CURRENT
 from delegation.queries.access import require_admin, require_organizer
 from delegation.services import log
+from delegation.services.accounts import account_for, lock_account
 from delegation.services.validation import check_fields
+
+MAX_RECONFIRM_MONTHS = 120
 
 
 @transaction.atomic
 def create_group(*, actor: Voter | None, slug: str, name: str, time_zone: str = "UTC") -> Group:
     require_admin(actor)
-    group = Group(slug=slug, name=name.strip(), time_zone=time_zone)
-    check_fields(group)
+    group = Group(slug=slug, name=_tidy(name), time_zone=time_zone)
+    _check_group(group)
     group, created = Group.objects.get_or_create(
         slug=slug, defaults={"name": group.name, "time_zone": time_zone}
     )
@@ -24,23 +33,119 @@ def create_group(*, actor: Voter | None, slug: str, name: str, time_zone: str = 
 
 
 @transaction.atomic
-def create_topic(*, actor: Voter | None, group: Group, name: str) -> Topic:
+def update_group(
+    *,
+    actor: Voter | None,
+    group: Group,
+    name: str,
+    time_zone: str,
+    reconfirm_after_months: int | None,
+    unconfirmed_rankings_lapse: bool,
+) -> None:
+    """Change the settings. Open issues keep the rules that they opened with."""
     require_organizer(actor, group)
     database.lock_group(group.pk)
-    topic = Topic(group=group, name=name.strip())
-    check_fields(topic)
-    if group.topics.filter(name=topic.name).exists():
-        raise InvalidError(_("This group already has a topic of this name."), field="name")
-    topic.save()
+    changed = Group.objects.get(pk=group.pk)
+    changed.name = _tidy(name)
+    changed.time_zone = time_zone
+    changed.reconfirm_after_months = reconfirm_after_months
+    changed.unconfirmed_rankings_lapse = unconfirmed_rankings_lapse
+    _check_group(changed)
+    changed.save()
+    group.refresh_from_db()
+    log.record(
+        "group.edited",
+        actor=actor,
+        group=group,
+        reconfirm_after_months=reconfirm_after_months,
+        unconfirmed_rankings_lapse=unconfirmed_rankings_lapse,
+    )
+
+
+@transaction.atomic
+def create_topic(*, actor: Voter | None, group: Group, name: str) -> Topic:
+    topic = Topic(group=group)
+    _name_topic(actor, topic, name)
     log.record("topic.created", actor=actor, group=group, topic=topic.pk)
     return topic
 
 
 @transaction.atomic
+def rename_topic(*, actor: Voter | None, topic: Topic, name: str) -> None:
+    _name_topic(actor, Topic(pk=topic.pk, group=topic.group), name)
+    topic.refresh_from_db()
+    log.record("topic.renamed", actor=actor, group=topic.group, topic=topic.pk)
+
+
+@transaction.atomic
+def delete_topic(*, actor: Voter | None, topic: Topic) -> None:
+    require_organizer(actor, topic.group)
+    database.lock_group(topic.group_id)
+    rankings = Ranking.objects.filter(CURRENT, withdrawn=False, **Ranking.key(topic))
+    if topic.issues.exists() or rankings.exists():
+        raise ConflictError(_("A topic with issues or rankings cannot be deleted."))
+    log.record("topic.deleted", actor=actor, group=topic.group, topic=topic.pk)
+    topic.delete()
+
+
+@transaction.atomic
+def appoint(*, actor: Voter | None, group: Group, email: str, kind: Role.Kind) -> Voter:
+    """`grant_role` by address, for someone who may not have an account yet."""
+    _begin_role_change(actor, group, kind)
+    voter = account_for(email)
+    grant_role(actor=actor, group=group, voter=voter, kind=kind)
+    return voter
+
+
+@transaction.atomic
 def grant_role(*, actor: Voter | None, group: Group, voter: Voter, kind: Role.Kind) -> None:
-    if kind == Role.Kind.AUDITOR:
-        require_admin(actor)  # auditors see confidential ballots, which organizers may not
-    require_organizer(actor, group)
-    database.lock_group(group.pk)
+    _begin_role_change(actor, group, kind)
+    lock_account(voter)
     if Role.objects.get_or_create(group=group, voter=voter, kind=kind)[1]:
         log.record("role.granted", actor=actor, group=group, voter=voter.pk, role=str(kind))
+
+
+@transaction.atomic
+def revoke_role(*, actor: Voter | None, group: Group, voter: Voter, kind: Role.Kind) -> None:
+    _begin_role_change(actor, group, kind)
+    if Role.objects.filter(group=group, voter=voter, kind=kind).delete()[0]:
+        log.record("role.revoked", actor=actor, group=group, voter=voter.pk, role=str(kind))
+
+
+def _begin_role_change(actor: Voter | None, group: Group, kind: Role.Kind) -> None:
+    if kind == Role.Kind.AUDITOR:
+        require_admin(actor)  # auditors see confidential ballots, and check on the organizers
+    require_organizer(actor, group)
+    database.lock_group(group.pk)
+
+
+def _name_topic(actor: Voter | None, topic: Topic, name: str) -> None:
+    require_organizer(actor, topic.group)
+    database.lock_group(topic.group_id)
+    topic.name = _tidy(name)
+    check_fields(topic)
+    if topic.group.topics.filter(name__iexact=topic.name).exclude(pk=topic.pk).exists():
+        raise InvalidError(_("This group already has a topic of this name."), field="name")
+    topic.save()
+
+
+def _check_group(group: Group) -> None:
+    check_fields(group)
+    if group.time_zone not in time_zones():
+        raise InvalidError(_("There is no such time zone."), field="time_zone")
+    months = group.reconfirm_after_months
+    if months is not None and not 1 <= months <= MAX_RECONFIRM_MONTHS:
+        message = _("Give from 1 to %(limit)d months.") % {"limit": MAX_RECONFIRM_MONTHS}
+        raise InvalidError(message, field="reconfirm_after_months")
+    if months is None and group.unconfirmed_rankings_lapse:
+        message = _("Rankings can lapse only if you say after how many months.")
+        raise InvalidError(message, field="reconfirm_after_months")
+
+
+@cache
+def time_zones() -> frozenset[str]:
+    return frozenset(available_timezones() - {"localtime", "Factory"})
+
+
+def _tidy(name: str) -> str:
+    return " ".join(name.split())

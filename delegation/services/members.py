@@ -3,13 +3,38 @@
 from fractions import Fraction
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from delegation import database
+from delegation.errors import InvalidError
 from delegation.models import Group, Membership, Voter
 from delegation.models.history import CURRENT
-from delegation.queries.access import require_organizer
-from delegation.services import log
+from delegation.queries.access import is_member, require_organizer
+from delegation.services import invitations, log
+from delegation.services.accounts import account_for, lock_account
 from delegation.weights import to_millionths
+
+
+@transaction.atomic
+def add_member(
+    *,
+    actor: Voter | None,
+    group: Group,
+    email: str,
+    name: str = "",
+    weight: Fraction = Fraction(1),
+    invite: bool = False,
+) -> Voter:
+    """Put someone on the roll by their address. An existing account keeps its name."""
+    require_organizer(actor, group)
+    database.lock_group(group.pk)
+    voter = account_for(email, name)
+    if is_member(voter, group):
+        raise InvalidError(_("This person is on the roll already."), field="email")
+    set_membership(actor=actor, group=group, voter=voter, weight=weight)
+    if invite:
+        invitations.invite(actor=actor, group=group, voter_ids=[voter.pk])
+    return voter
 
 
 @transaction.atomic
@@ -20,6 +45,7 @@ def set_membership(
     require_organizer(actor, group)
     millionths = to_millionths(weight)
     at = database.lock_group(group.pk)
+    lock_account(voter)
     current = group.memberships.filter(CURRENT, voter=voter)
     if unchanged := current.filter(weight_millionths=millionths).first():
         return unchanged

@@ -1,0 +1,26 @@
+from typing import Any
+
+from delegation.files import Source
+from delegation.management.importing import ImportCommand
+from delegation.models import Group
+from delegation.services.imports import Summary, import_delegations
+
+
+class Command(ImportCommand):
+    help = "Give a group's members the rankings in a file, unless they have made their own."
+    columns = "the columns voter, delegate (both email addresses), rank and optionally share"
+    labels = {
+        "added": "Rankings added",
+        "changed": "Earlier imports replaced",
+        "unchanged": "Unchanged",
+        "kept": "Not imported, because the voter has made their own",
+    }
+
+    def run_import(self, group: Group, source: Source, options: dict[str, Any]) -> Summary:
+        return import_delegations(
+            actor=None,
+            group=group,
+            content=source.data,
+            file_name=source.name,
+            dry_run=options["dry_run"],
+        )

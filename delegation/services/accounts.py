@@ -1,0 +1,50 @@
+"""What the services that make or change accounts have in common."""
+
+from django.utils.translation import gettext as _
+
+from delegation import database
+from delegation.errors import ConflictError, InvalidError
+from delegation.files import checked_address
+from delegation.models import Voter
+from delegation.services.validation import check_fields
+
+EVERYONE = 0  # no voter's id
+
+
+def lock_accounts() -> None:
+    """Be the only one to change who has which address, group or office. Lock groups first."""
+    database.lock(database.Lock.VOTER, EVERYONE)
+
+
+def lock_account(voter: Voter) -> None:
+    """`lock_accounts`, then reload one person, who may have been erased meanwhile."""
+    lock_accounts()
+    voter.refresh_from_db()
+    if voter.erased_at:
+        raise ConflictError(_("This person has been erased."))
+
+
+def checked_email(email: str) -> str:
+    try:
+        return checked_address(email.strip())
+    except ValueError as error:
+        raise InvalidError(str(error), field="email") from error
+
+
+def set_checked_name(voter: Voter, name: str) -> None:
+    voter.set_name(name)
+    if any(char < " " for char in voter.name):
+        raise InvalidError(_("A name cannot contain control characters."), field="name")
+    check_fields(voter, exclude=tuple(f.name for f in Voter._meta.fields if f.name != "name"))
+
+
+def account_for(email: str, name: str = "") -> Voter:
+    """The account with this address, made if there is none. An existing one keeps its name."""
+    newcomer = Voter(email=checked_email(email))
+    set_checked_name(newcomer, name)
+    lock_accounts()
+    if voter := Voter.objects.filter(email=newcomer.email).first():
+        return voter
+    newcomer.set_unusable_password()
+    newcomer.save()
+    return newcomer

@@ -1,0 +1,46 @@
+from abc import ABC, abstractmethod
+from datetime import datetime
+from typing import Generic, TypeVar
+
+from django.db import transaction
+
+from delegation import database
+from delegation.models import Group, Voter
+from delegation.queries.access import require_organizer
+from delegation.services.accounts import lock_accounts
+from delegation.services.imports._summary import OutdatedPreviewError, Summary
+
+Plan = TypeVar("Plan")
+
+
+class PendingImport(ABC, Generic[Plan]):
+    """A file that has been read, and can now be previewed or applied."""
+
+    def __init__(self, actor: Voter | None, group: Group) -> None:
+        require_organizer(actor, group)
+        self.actor = actor
+        self.group = group
+
+    def preview(self) -> Summary:
+        with database.consistent_read():
+            return self._compare()[1]
+
+    @transaction.atomic
+    def apply(self, *, previewed: str | None = None) -> Summary:
+        """Given a preview's digest, do exactly what that preview showed, or nothing."""
+        at = database.lock_group(self.group.pk)
+        lock_accounts()
+        require_organizer(self.actor, self.group)
+        plan, summary = self._compare()
+        if previewed is not None and previewed != summary.digest:
+            raise OutdatedPreviewError(summary)
+        self._save(plan, at)
+        return summary
+
+    @abstractmethod
+    def _compare(self) -> tuple[Plan, Summary]:
+        """What the file would change in the group as it is now."""
+
+    @abstractmethod
+    def _save(self, plan: Plan, at: datetime) -> None:
+        """Make those changes, and log them."""

@@ -1,0 +1,107 @@
+"""A person's account: their name and address, whether they are an admin, and their erasure."""
+
+from django.contrib.sessions.models import Session
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from delegation import database
+from delegation.errors import ConflictError, InvalidError
+from delegation.files import ERASED_DOMAIN
+from delegation.models import Group, Voter
+from delegation.models.history import CURRENT
+from delegation.models.imports import Upload
+from delegation.queries.access import require_admin
+from delegation.queries.accounts import groups_of, require_account_manager, session_keys_of
+from delegation.services import log
+from delegation.services.accounts import checked_email, lock_account, set_checked_name
+from delegation.signals import voter_erased
+
+
+@transaction.atomic
+def rename(*, actor: Voter | None, voter: Voter, name: str) -> None:
+    groups = _begin(actor, voter)
+    before = voter.name
+    set_checked_name(voter, name)
+    if voter.name != before:
+        voter.save(update_fields=["name", "folded_name"])
+        _record("voter.renamed", actor, voter, groups)
+
+
+@transaction.atomic
+def change_email(*, actor: Voter | None, voter: Voter, email: str) -> None:
+    """Move an account to another address, with its memberships, rankings and ballots.
+
+    Sessions and API tokens end: from now on, only whoever reads the new address gets in.
+    """
+    groups = _begin(actor, voter)
+    email = checked_email(email)
+    if email == voter.email:
+        return
+    if Voter.objects.filter(email=email).exists():
+        raise InvalidError(_("Another account already has this address."), field="email")
+    voter.email = email
+    voter.set_unusable_password()  # a new random value, and sessions are tied to it
+    voter.save(update_fields=["email", "password"])
+    voter.tokens.all().delete()
+    _record("voter.email_changed", actor, voter, groups)
+
+
+@transaction.atomic
+def set_admin(*, actor: Voter | None, voter: Voter, is_admin: bool) -> None:
+    require_admin(actor)
+    lock_account(voter)
+    if voter.is_admin == is_admin:
+        return
+    _keep_an_admin(voter)
+    voter.is_admin = is_admin
+    voter.save(update_fields=["is_admin"])
+    _record("admin.granted" if is_admin else "admin.revoked", actor, voter, [])
+
+
+def erase_voter(*, actor: Voter | None, voter: Voter) -> None:
+    """Forget who someone was, for good. They leave every group, but no ballot is struck.
+
+    Their row stays as a bare number, which history and the log go on pointing to.
+    """
+    require_account_manager(actor, voter)
+    session_keys = session_keys_of(voter)  # slow on a large site, so before any lock
+    with transaction.atomic():
+        groups = _begin(actor, voter)
+        _keep_an_admin(voter)
+        at = database.now()
+        voter.memberships.filter(CURRENT).update(ended_at=at)
+        voter.roles.all().delete()
+        Session.objects.filter(pk__in=session_keys).delete()
+        Upload.objects.filter(group__in=groups).exclude(state=Upload.State.APPLIED).delete()
+
+        # Saving a new object resets every field, including any that are added later.
+        blank = Voter(voter.pk, email=f"{voter.pk}@{ERASED_DOMAIN}", is_active=False, erased_at=at)
+        blank.set_unusable_password()
+        blank.save()
+        voter_erased.send(sender=Voter, voter_id=voter.pk)
+        _record("voter.erased", actor, voter, groups)
+    voter.refresh_from_db()
+
+
+def _begin(actor: Voter | None, voter: Voter) -> list[Group]:
+    """Lock the person and every group that knows them, and give those groups."""
+    groups = list(groups_of(voter))
+    for group in groups:
+        database.lock_group(group.pk)
+    lock_account(voter)
+    require_account_manager(actor, voter)
+    if groups != list(groups_of(voter)):
+        raise ConflictError(_("This person’s groups have just changed. Please try again."))
+    return groups
+
+
+def _keep_an_admin(leaving: Voter) -> None:
+    others = Voter.objects.filter(is_admin=True, is_active=True).exclude(pk=leaving.pk)
+    if leaving.is_admin and not others.exists():
+        raise ConflictError(_("This is the only admin. Make someone else an admin first."))
+
+
+def _record(action: str, actor: Voter | None, voter: Voter, groups: list[Group]) -> None:
+    """Each group's auditors read only their own log, so each gets the entry too."""
+    for group in [None, *groups]:
+        log.record(action, actor=actor, group=group, voter=voter.pk)

@@ -1,0 +1,149 @@
+"""An import through the pages: previewed and applied by the worker. See `Upload`."""
+
+from dataclasses import asdict
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F, Q, QuerySet
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from delegation import database, doorbell
+from delegation.errors import ConflictError, RefusedError
+from delegation.models import Group, Voter
+from delegation.models.imports import Upload
+from delegation.queries.access import require_organizer
+from delegation.services import imports
+
+PROCESS_TASK = "delegation.process_upload"
+KEPT_FOR = timedelta(days=1)
+CLAIM_LASTS = timedelta(minutes=2)  # after this, another worker takes over from a dead one
+MAX_ATTEMPTS = 3
+
+
+@transaction.atomic
+def start_upload(
+    *,
+    actor: Voter,
+    group: Group,
+    kind: Upload.Kind,
+    content: bytes,
+    file_name: str = "",
+    remove_absent: bool = False,
+) -> Upload:
+    """Store a file or pasted text for its preview. It replaces the actor's last unapplied one."""
+    require_organizer(actor, group)
+    imports.check_size(file_name, len(content))
+    group.uploads.filter(actor=actor, kind=kind).exclude(
+        state__in=[Upload.State.APPLYING, Upload.State.APPLIED]
+    ).delete()
+    upload = group.uploads.create(
+        actor=actor,
+        kind=kind,
+        content=content,
+        file_name=file_name[:255],
+        remove_absent=remove_absent,
+        language=translation.get_language(),
+        created_at=database.now(),
+    )
+    doorbell.ring(PROCESS_TASK, upload.pk)
+    return upload
+
+
+@transaction.atomic
+def confirm_upload(*, actor: Voter, upload: Upload, previewed: str, invite: bool = False) -> None:
+    """Have the worker apply the preview with this digest. Confirming twice applies it once."""
+    require_organizer(actor, upload.group)
+    stored = Upload.objects.filter(pk=upload.pk, summary__digest=previewed)
+    waiting = stored.filter(state=Upload.State.PREVIEWED)
+    if waiting.update(state=Upload.State.APPLYING, actor=actor, invite=invite):
+        doorbell.ring(PROCESS_TASK, upload.pk)
+    elif not stored.exists():
+        raise ConflictError(_("The preview has changed since you opened it. Check it again."))
+
+
+def discard_upload(*, actor: Voter, upload: Upload) -> None:
+    require_organizer(actor, upload.group)
+    unconfirmed = Upload.objects.exclude(state__in=[Upload.State.APPLYING, Upload.State.APPLIED])
+    if not unconfirmed.filter(pk=upload.pk).delete()[0]:
+        raise ConflictError(_("This import has been confirmed, so it cannot be discarded."))
+
+
+def process_upload(upload_id: int) -> None:
+    """Take an upload one state further. Harmless if run twice."""
+    claimed_at = database.now()
+    claim = {"claimed_at": claimed_at, "attempts": F("attempts") + 1, "step": Upload.Step.READING}
+    if not _unclaimed().filter(pk=upload_id).update(**claim):
+        return
+    mine = Upload.objects.filter(pk=upload_id, claimed_at=claimed_at)
+    if (upload := mine.first()) is None:
+        return
+    with translation.override(upload.language):
+        try:
+            _advance(upload, mine)
+        except imports.OutdatedPreviewError as error:
+            _finish(mine, Upload.State.PREVIEWED, summary=asdict(error.summary), outdated=True)
+        except imports.FileRefusedError as error:
+            more = [(None, _("There are more problems than these."))] if error.truncated else []
+            _refuse(upload, mine, [*error.problems, *more])
+        except RefusedError as error:
+            _refuse(upload, mine, [(None, error.message)])
+
+
+def sweep_uploads() -> None:
+    for upload_id in _unclaimed().values_list("pk", flat=True):
+        doorbell.ring(PROCESS_TASK, upload_id)
+    expired = Upload.objects.filter(created_at__lt=database.now() - KEPT_FOR)
+    if expired.exists():  # a DELETE would wait for SQLite's write lock even with nothing to do
+        expired.delete()
+
+
+def _unclaimed() -> QuerySet[Upload]:
+    return Upload.objects.filter(
+        Q(claimed_at=None) | Q(claimed_at__lt=database.now() - CLAIM_LASTS),
+        state__in=[Upload.State.CHECKING, Upload.State.APPLYING],
+    )
+
+
+def _advance(upload: Upload, mine: QuerySet[Upload]) -> None:
+    if upload.attempts > MAX_ATTEMPTS:
+        raise RefusedError(_("The site could not process this file. Try a smaller one."))
+    pending = _read(upload)
+    if upload.state == Upload.State.CHECKING:
+        mine.update(step=Upload.Step.COMPARING)
+        _finish(mine, Upload.State.PREVIEWED, summary=asdict(pending.preview()))
+        return
+
+    mine.update(step=Upload.Step.SAVING)
+    with transaction.atomic():
+        database.lock_group(upload.group_id)
+        if not mine.select_for_update().values("pk"):
+            return  # erased meanwhile, or taken over
+        upload.actor.refresh_from_db()
+        summary = pending.apply(previewed=upload.summary["digest"])
+        counts = imports.Summary(summary.counts, {}, summary.digest)
+        _finish(mine, Upload.State.APPLIED, summary=asdict(counts), content=b"", file_name="")
+
+
+def _read(upload: Upload) -> imports.PendingImport[Any]:
+    name, content = upload.file_name or _("Pasted text"), bytes(upload.content)
+    if upload.kind == Upload.Kind.DELEGATIONS:
+        return imports.DelegationsImport(upload.actor, upload.group, name, content)
+    return imports.RollImport(
+        upload.actor,
+        upload.group,
+        name,
+        content,
+        invite=upload.invite,
+        remove_absent=upload.remove_absent,
+    )
+
+
+def _refuse(upload: Upload, mine: QuerySet[Upload], problems: list[tuple[int | None, str]]) -> None:
+    pasted = b"" if upload.file_name else upload.content  # offered again, to be mended
+    _finish(mine, Upload.State.REFUSED, problems=problems, summary={}, content=pasted)
+
+
+def _finish(mine: QuerySet[Upload], state: Upload.State, **fields: Any) -> None:
+    mine.update(state=state, step=Upload.Step.WAITING, claimed_at=None, attempts=0, **fields)

@@ -1,0 +1,13 @@
+from celery import shared_task
+
+from delegation.services import uploads
+
+
+@shared_task(name=uploads.PROCESS_TASK)
+def process_upload(upload_id: int) -> None:
+    uploads.process_upload(upload_id)
+
+
+@shared_task(name="sweep.uploads")
+def sweep_uploads() -> None:
+    uploads.sweep_uploads()
