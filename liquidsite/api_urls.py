@@ -1,3 +1,9 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import include, path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from liquidsite import api_reference
+
+urlpatterns = [
+    path("", include("delegation.api.urls")),
+    path("schema/", api_reference.OpenApi.as_view(), name="api-schema"),
+    path("docs/", api_reference.reference, name="api-docs"),
+]

@@ -3,8 +3,10 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
+from delegation.errors import ForbiddenError
 from delegation.models import Voter
 from delegation.models.tokens import Token
+from delegation.queries.second_factor import lacks_second_factor
 from delegation.queries.tokens import find_token
 from delegation.services.tokens import note_use
 
@@ -19,6 +21,10 @@ class TokenAuthentication(BaseAuthentication):
         token = find_token(secret.strip())
         if token is None:
             raise AuthenticationFailed(_("This token is not valid, or was revoked."))
+        if lacks_second_factor(token.voter, at=token.created_at):
+            raise ForbiddenError(
+                _("This site requires a second factor of you. Set one up, then make a new token.")
+            )
         note_use(token)
         return token.voter, token
 

@@ -10,7 +10,9 @@ from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
 from delegation.api.paging import Paging
-from delegation.models import Voter
+from delegation.models import Group, Issue, Voter
+from delegation.queries.access import require_organizer
+from delegation.queries.lookups import get_group, get_issue
 
 
 class Endpoint(APIView):
@@ -23,11 +25,28 @@ class Endpoint(APIView):
     def voter(self) -> Voter:
         return cast(Voter, self.request.user)
 
+    def organized_group(self, slug: str) -> Group:
+        """Services check for themselves; this puts a 403 before any complaint about the body."""
+        group = get_group(self.voter, slug)
+        require_organizer(self.voter, group)
+        return group
+
+    def organized_issue(self, issue_id: int) -> Issue:
+        issue = get_issue(self.voter, issue_id)
+        require_organizer(self.voter, issue.group)
+        return issue
+
     def body(self, shape: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
         return _checked(shape(data=self.request.data, partial=partial))
 
+    def patched(self, shape: type[Serializer[Any]], present: object) -> dict[str, Any]:
+        """Every writable field: as the body has it, or else as it is now."""
+        writable = [name for name, field in shape().fields.items() if not field.read_only]
+        return {name: getattr(present, name) for name in writable} | self.body(shape, partial=True)
+
     def query(self, shape: type[Serializer[Any]]) -> dict[str, Any]:
-        return _checked(shape(data=self.request.query_params.dict()))
+        known, given = shape().fields, self.request.query_params
+        return _checked(shape(data={name: given[name] for name in known if name in given}))
 
     def page(
         self, rows: QuerySet[Any], shape: type[Serializer[Any]], *, key: str = "pk"

@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
 from delegation.errors import ConflictError, ForbiddenError, RefusedError
+from delegation.services.imports import FileRefusedError
 
 logger = logging.getLogger(__name__)
 
@@ -64,6 +65,8 @@ def _describe(error: Exception) -> tuple[int, str, Fields]:
     match error:
         case ForbiddenError():
             return 403, error.message, {}
+        case FileRefusedError():
+            return 400, error.message, {"file": error.message.splitlines()}
         case RefusedError():
             fields = {error.field: [error.message]} if error.field else {}
             return 409 if isinstance(error, ConflictError) else 400, error.message, fields

@@ -84,3 +84,7 @@ class Amount(serializers.Field[Fraction, Any, str, Any]):
         if isinstance(value, str):
             return value
         return str(fmpq(value.numerator, value.denominator))  # Python's `str` stops at 4,300 digits
+
+
+class Document(serializers.DictField):
+    """An object that is passed on as it is, because its format is documented by itself."""

@@ -20,7 +20,7 @@ class PageQuery(serializers.Serializer[Any]):
 
 
 class Paging(BasePagination):
-    """Each page starts after a key, so that a list that changes meanwhile repeats or skips nothing."""
+    """A page starts after a key, so that changes meanwhile make it repeat or skip nothing."""
 
     def __init__(self, key: str = "pk") -> None:
         self.key = key

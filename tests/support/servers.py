@@ -173,7 +173,7 @@ class Site(_Scratch):
 
     def start_gunicorn(self, *options):
         command = [sys.executable, "-m", "gunicorn", f"--bind={LOOPBACK}:{self.port}"]
-        command += options or ["--threads=8"]
+        command += ["--no-control-socket", *(options or ["--threads=8"])]
         return self._run("web", [*command, "liquidsite.wsgi"], self.is_healthy)
 
     def start_worker(self, concurrency=1):

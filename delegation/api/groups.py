@@ -1,0 +1,108 @@
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from delegation.api.base import Endpoint
+from delegation.api.fields import Boolean, Id, Integer, Shape, Text
+from delegation.models import Role
+from delegation.queries.access import require_admin, visible_groups
+from delegation.queries.lookups import get_group
+from delegation.services import groups
+
+
+class NewGroupSerializer(Shape):
+    slug = Text(max_length=50, help_text="Letters, digits, hyphens and underscores.")
+    name = Text(max_length=150)
+    time_zone = Text(required=False, help_text="Such as `Europe/Berlin`. Default: UTC.")
+
+
+class GroupSerializer(Shape):
+    slug = Text(read_only=True)
+    name = Text(max_length=150)
+    time_zone = Text()
+    reconfirm_after_months = Integer(allow_null=True, help_text="Ask to reconfirm rankings then.")
+    unconfirmed_rankings_lapse = Boolean()
+
+
+class AppointmentSerializer(Shape):
+    email = Text()
+    kind = serializers.ChoiceField(Role.Kind.values)
+
+
+class RoleSerializer(Shape):
+    id = Id()
+    kind = serializers.ChoiceField(Role.Kind.values)
+    voter = Id(source="voter_id")
+    name = Text(source="voter.display_name")
+    email = Text(source="voter.email")
+
+
+class Groups(Endpoint):
+    @extend_schema(responses=GroupSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """List your groups"""
+        return self.page(visible_groups(self.voter), GroupSerializer)
+
+    @extend_schema(request=NewGroupSerializer, responses={201: GroupSerializer})
+    def post(self, request: Request) -> Response:
+        """Make a group
+
+        For admins. This puts nobody on its roll.
+        """
+        require_admin(self.voter)
+        group = groups.create_group(actor=self.voter, **self.body(NewGroupSerializer))
+        return Response(GroupSerializer(group).data, 201)
+
+
+class OneGroup(Endpoint):
+    @extend_schema(responses=GroupSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """Read a group"""
+        return Response(GroupSerializer(get_group(self.voter, slug)).data)
+
+    @extend_schema(request=GroupSerializer, responses=GroupSerializer)
+    def patch(self, request: Request, slug: str) -> Response:
+        """Change a group’s settings
+
+        For organizers.
+        """
+        group = self.organized_group(slug)
+        groups.update_group(actor=self.voter, group=group, **self.patched(GroupSerializer, group))
+        return Response(GroupSerializer(group).data)
+
+
+class Roles(Endpoint):
+    @extend_schema(responses=RoleSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """List a group’s organizers and auditors
+
+        For organizers.
+        """
+        return self.page(self.organized_group(slug).roles.select_related("voter"), RoleSerializer)
+
+    @extend_schema(request=AppointmentSerializer, responses={201: RoleSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Appoint an organizer or an auditor
+
+        For organizers, but only admins appoint auditors. An office gives no vote.
+        """
+        group = self.organized_group(slug)
+        body = self.body(AppointmentSerializer)
+        voter = groups.appoint(actor=self.voter, group=group, **body)
+        return Response(RoleSerializer(group.roles.get(voter=voter, kind=body["kind"])).data, 201)
+
+
+class OneRole(Endpoint):
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str, role_id: int) -> Response:
+        """End an appointment
+
+        For organizers, but only admins dismiss auditors.
+        """
+        group = self.organized_group(slug)
+        role = get_object_or_404(group.roles, pk=role_id)
+        kind = Role.Kind(role.kind)
+        groups.revoke_role(actor=self.voter, group=group, voter=role.voter, kind=kind)
+        return Response(status=204)

@@ -1,0 +1,93 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from delegation.api.base import Endpoint
+from delegation.api.fields import Boolean, Integer, Shape, Text
+from delegation.services import imports
+
+
+class DryRunSerializer(Shape):
+    dry_run = serializers.BooleanField(required=False, help_text="Only say what would change.")
+
+
+class UploadSerializer(DryRunSerializer):
+    file = serializers.FileField(help_text="CSV, TSV or XLSX.", allow_empty_file=True)
+    previewed = Text(required=False, help_text="A dry run’s `digest`: do just that, or nothing.")
+
+
+class RollUploadSerializer(UploadSerializer):
+    invite = serializers.BooleanField(required=False, help_text="Send invitations.")
+    remove_absent = serializers.BooleanField(
+        required=False, help_text="Remove the members who are not in the file."
+    )
+
+
+class ChangeSerializer(Shape):
+    line = Integer(allow_null=True)
+    email = Text()
+    name = Text()
+    before = Text()
+    after = Text()
+
+
+class ImportSummarySerializer(Shape):
+    dry_run = Boolean()
+    counts = serializers.DictField(child=Integer(), help_text="People by outcome, such as `added`.")
+    examples = serializers.DictField(
+        child=ChangeSerializer(many=True), help_text="Up to 100 people for each outcome."
+    )
+    digest = Text()
+
+
+class Import(Endpoint):
+    parser_classes = (MultiPartParser,)
+    throttle_scope = "heavy"
+
+    def run(
+        self, service: Callable[..., imports.Summary], slug: str, shape: type[Shape]
+    ) -> Response:
+        group = self.organized_group(slug)
+        options: dict[str, Any] = self.body(shape)
+        upload: UploadedFile = options.pop("file")
+        # Ignoring `?dry_run=true` would apply what the caller only meant to look at.
+        dry_run = options.pop("dry_run", False) or self.query(DryRunSerializer).get(
+            "dry_run", False
+        )
+        summary = service(
+            actor=self.voter,
+            group=group,
+            content=upload.read(imports.MAX_IMPORT_BYTES + 1),
+            file_name=upload.name,
+            dry_run=dry_run,
+            **options,
+        )
+        return Response(ImportSummarySerializer(vars(summary) | {"dry_run": dry_run}).data)
+
+
+class RollImport(Import):
+    @extend_schema(request=RollUploadSerializer, responses=ImportSummarySerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Import a roll
+
+        For organizers. The columns are `email`, and optionally `name` and `weight`. All of it is
+        applied by the time this answers, or none.
+        """
+        return self.run(imports.import_roll, slug, RollUploadSerializer)
+
+
+class DelegationImport(Import):
+    @extend_schema(request=UploadSerializer, responses=ImportSummarySerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Import delegations
+
+        For organizers. The columns are `voter`, `delegate`, `rank` and optionally `share`, with
+        addresses as names. A ranking that a voter made is never overwritten.
+        """
+        return self.run(imports.import_delegations, slug, UploadSerializer)
