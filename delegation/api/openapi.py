@@ -44,8 +44,9 @@ class Operation(AutoSchema):
 
     def _get_response_bodies(self, direction: Direction = "response") -> Any:
         bodies = super()._get_response_bodies(direction)
+        has_body = self.method in ("POST", "PUT", "PATCH") and self.get_request_serializer()
         for status, meaning in REFUSALS.items():
-            if status not in ONLY_WITH_A_BODY or self.get_request_serializer():
+            if status not in ONLY_WITH_A_BODY or has_body:
                 refusal = OpenApiResponse(ErrorSerializer, meaning)
                 bodies[str(status)] = self._get_response_for_code(refusal, str(status))
         return bodies

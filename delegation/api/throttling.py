@@ -4,7 +4,6 @@ from django.conf import settings
 from django.core.cache import cache
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
-from rest_framework.views import APIView
 
 WINDOW_SECONDS = 60
 
@@ -16,7 +15,7 @@ class PerMinute(BaseThrottle):
     than the request. Callers without a token need no count: they get no further than a 401.
     """
 
-    def allow_request(self, request: Request, view: APIView) -> bool:
+    def allow_request(self, request: Request, view: object) -> bool:
         window, elapsed = divmod(time.time(), WINDOW_SECONDS)
         self.seconds_left = WINDOW_SECONDS - elapsed
         scope = getattr(view, "throttle_scope", "ordinary")
