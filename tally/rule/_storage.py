@@ -64,9 +64,13 @@ def unpack(data: bytes | memoryview) -> dict[str, Any]:
     body = memoryview(data)[_HEADER.size :]
     if zlib.crc32(body) != checksum:
         raise ValueError("This stored assignment is damaged.")
+    try:
+        index = json.loads(bytes(body[:length]))
+    except ValueError:
+        raise ValueError("This stored assignment is damaged.") from None
     columns: dict[str, Any] = {}
     offset = length
-    for name, kind, count in json.loads(bytes(body[:length])):
+    for name, kind, count in index:
         offset += -offset % 8
         columns[name] = np.frombuffer(body, dtype=kind, count=count, offset=offset)
         offset += columns[name].nbytes

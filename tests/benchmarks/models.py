@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from tally.rule import Electorate
@@ -34,10 +35,18 @@ class Sample(NamedTuple):
         return self._replace(ranks=(self.ranks + 1) // 2)
 
 
-def spatial(size):
+def spatial(size, delegates=DELEGATES):
     """Points in the unit square, who rank their nearest neighbours."""
     points = np.random.default_rng(0).random((size, 2))
-    return _from_table(KDTree(points).query(points, DELEGATES + 1)[1][:, 1:])
+    return _from_table(KDTree(points).query(points, delegates + 1)[1][:, 1:])
+
+
+def gaussian(seed, size=500, delegates=6, casting=0.1):
+    """The spatial model of Brill et al.: normally distributed points in the plane."""
+    random = np.random.default_rng(seed)
+    points = random.normal(size=(size, 2))
+    sample = _from_table(KDTree(points).query(points, delegates + 1)[1][:, 1:])
+    return sample._replace(casts=random.random(size) < casting)
 
 
 def uniform(size, delegates=DELEGATES):
@@ -64,8 +73,6 @@ def prominence(size):
 
 def friendship(size):
     """Random mutual friendships, four a head. Friends with more friends in common rank higher."""
-    from scipy.sparse import csr_array
-
     random = np.random.default_rng(0)
     ends = random.integers(size, size=(2, size * DELEGATES // 2))
     ends = ends[:, ends[0] != ends[1]]

@@ -1,7 +1,4 @@
-"""`liquidsite resolve` as a whole process, against reading its input and one pass over the graph.
-
-Run `python -m tests.benchmarks.resolve_process [VOTERS]`.
-"""
+"""`liquidsite resolve` as a whole process, against reading its input and one pass over it."""
 
 import csv
 import json
@@ -26,7 +23,7 @@ ROUNDS = 3
 
 
 class Figures(NamedTuple):
-    """The best of three rounds, in seconds of wall-clock time."""
+    """The best of three rounds, in seconds of CPU time."""
 
     seconds: float
     reading: float
@@ -63,20 +60,19 @@ def _write(sample, folder):
 
 def _round(sample, delegations, voters):
     size = len(sample.casts)
-    started = time.perf_counter()
+    started = time.process_time()
     for path in (delegations, voters):
         with path.open(newline="") as file:
             deque(csv.reader(file), maxlen=0)
-    read = time.perf_counter()
+    read = time.process_time()
     graph = csr_array((sample.ranks, (sample.voters, sample.delegates)), shape=(size, size))
     connected_components(graph, connection="strong")
-    passed = time.perf_counter()
+    passed = time.process_time()
 
     command = [sys.executable, MANAGE, "resolve", delegations, "--voters", voters, "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         output = process.stdout.read()
         _pid, status, usage = os.wait4(process.pid, 0)
-    finished = time.perf_counter()
 
     assert status == 0
     answer = json.loads(output)
@@ -84,12 +80,4 @@ def _round(sample, delegations, voters):
     assert len(answer["weights"]) == np.count_nonzero(sample.casts)
     assert sum(map(Fraction, answer["weights"].values())) + len(answer["isolated"]) == size
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Figures(finished - passed, read - started, passed - read, peak / 2**30)
-
-
-if __name__ == "__main__":
-    figures = measure(*map(int, sys.argv[1:]))
-    print(
-        f"resolve {figures.seconds:.2f} s, csv {figures.reading:.2f} s, floor {figures.floor:.2f} s:"
-        f" {figures.ratio:.1f}x (target 5x), {figures.peak_gib:.2f} GiB (target 2 GiB)"
-    )
+    return Figures(usage.ru_utime + usage.ru_stime, read - started, passed - read, peak / 2**30)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tests.benchmarks.models import Sample
+from tests.benchmarks.models import Sample, two_tied
 
 
 def chain(size):
@@ -60,6 +60,16 @@ def long_fraction(size):
     sample = _sample(size, 2, (voters, size, 1, 1), (voters, onward, 1, 9))
     to_the_end = 9 * (1 - Fraction(9, 10) ** size)
     return sample, {size: 1 + size - to_the_end, size + 1: 1 + to_the_end}
+
+
+def closed_tangle(size, casters=2):
+    """Everyone ties two random first choices, and only backups lead to casters.
+
+    Its answer is not known, so it returns the sample alone.
+    """
+    tangle, some = two_tied(size), np.arange(0, size, 7)
+    first = tangle.voters, tangle.delegates, 1, 1
+    return _sample(size, casters, first, (some, size + some % casters, 2, 1))
 
 
 def _sample(size, casters, *groups):
