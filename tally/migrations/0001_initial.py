@@ -193,6 +193,7 @@ class Migration(migrations.Migration):
                 ("assigned_at", models.DateTimeField()),
                 ("trace", models.TextField(blank=True)),
                 ("shares", models.JSONField(default=list)),
+                ("by_option", models.JSONField(default=list)),
                 (
                     "issue",
                     models.ForeignKey(
