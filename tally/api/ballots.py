@@ -1,0 +1,71 @@
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from delegation.api.base import Endpoint
+from delegation.api.fields import Boolean, Document, Id, Shape
+from delegation.models import Ballot
+from delegation.queries.ballots import current_ballot
+from delegation.queries.lookups import get_issue
+from delegation.services import ballots
+from tally.queries.receipts import receipt_of
+
+
+class BallotContentSerializer(Shape):
+    choice = Id(required=False, help_text="For majority and plurality: an option’s id.")
+    approve = serializers.ListField(child=Id(), required=False, help_text="For approval.")
+    ranking = serializers.ListField(
+        child=serializers.ListField(child=Id()),
+        required=False,
+        help_text="For Schulze: tiers of tied options, best first. Those left out come last.",
+    )
+    abstain = Boolean(required=False, help_text="For any method: true.")
+
+
+class BallotSerializer(BallotContentSerializer):
+    receipt = Document(read_only=True, help_text="Signed by the site. Keep it.")
+
+
+class WithdrawalSerializer(Shape):
+    receipt = Document(allow_null=True, help_text="Null if there never was anything to withdraw.")
+
+
+class OwnBallot(Endpoint):
+    @extend_schema(responses=BallotSerializer)
+    def get(self, request: Request, issue_id: int) -> Response:
+        """Read your ballot
+
+        404 if you have not voted, or have withdrawn.
+        """
+        ballot = current_ballot(get_issue(self.voter, issue_id), self.voter)
+        if ballot is None:
+            raise NotFound(_("You have no ballot on this issue."))
+        return _with_receipt(ballot)
+
+    @extend_schema(request=BallotSerializer, responses=BallotSerializer)
+    def put(self, request: Request, issue_id: int) -> Response:
+        """Cast or change your ballot
+
+        Give exactly one of `choice`, `approve`, `ranking` and `abstain`.
+        """
+        issue = get_issue(self.voter, issue_id)
+        content = self.body(BallotSerializer)
+        return _with_receipt(ballots.cast_ballot(voter=self.voter, issue=issue, content=content))
+
+    @extend_schema(responses={200: WithdrawalSerializer})
+    def delete(self, request: Request, issue_id: int) -> Response:
+        """Withdraw your ballot
+
+        Your ranking then applies again.
+        """
+        withdrawal = ballots.withdraw_ballot(
+            voter=self.voter, issue=get_issue(self.voter, issue_id)
+        )
+        return Response({"receipt": withdrawal and receipt_of(withdrawal)})
+
+
+def _with_receipt(ballot: Ballot) -> Response:
+    return Response(ballot.content | {"receipt": receipt_of(ballot)})

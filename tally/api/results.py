@@ -1,0 +1,117 @@
+from collections.abc import Iterable
+from typing import get_args
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from delegation.api.base import Endpoint
+from delegation.api.fields import Amount, Boolean, Id, Instant, Shape, Text
+from delegation.api.issues import IssueSerializer
+from delegation.errors import ConflictError
+from delegation.models import Issue, Option
+from delegation.queries.lookups import get_issue
+from tally.methods import Verdict
+from tally.queries.results import PublishedResult, published_result
+from tally.services import ties
+from tally.wording import result_sentence
+
+
+class OptionIds(serializers.ListField):
+    child = Id()
+
+    def to_representation(self, options: Iterable[Option]) -> list[int]:
+        return [option.pk for option in options]
+
+
+class TurnoutSerializer(Shape):
+    cast = Amount()
+    represented = Amount()
+    isolated = Amount()
+
+
+class TotalSerializer(Shape):
+    id = Id(source="option.pk")
+    label = Text(source="option.label")  # type: ignore[assignment]
+    total = Amount(help_text="For Schulze, the weight that ranks it first.")
+    direct = Amount(help_text="The casters’ own part of the total.")
+
+
+class DecisionSerializer(Shape):
+    chosen = serializers.ListField(child=Id(), help_text="The tied options that prevail.")
+    explanation = Text(max_length=500, help_text="How the statutes settled it.")
+
+
+class SettlementSerializer(Shape):
+    chosen = OptionIds(source="chosen.all")
+    explanation = Text()
+    recorded_at = Instant()
+
+
+class ResultSerializer(Shape):
+    verdict = serializers.ChoiceField(get_args(Verdict))
+    summary = Text(help_text="The outcome in a sentence.")
+    winners = OptionIds()
+    tied = OptionIds(help_text="Tied for the seats that are left, or too close to call.")
+    turnout = TurnoutSerializer(help_text="In weight.")
+    totals = TotalSerializer(many=True)
+    abstained = Amount()
+    pairwise = serializers.ListField(
+        child=serializers.ListField(child=Amount()),
+        allow_null=True,
+        help_text="For Schulze: `[a][b]` is the weight that ranks the option at a above that at b.",
+    )
+    rounded = Boolean(help_text="Totals are whole votes, because the issue is confidential.")
+    exact = Boolean(help_text="Whether the count was, before any such rounding.")
+    error_bound = Amount(help_text="On the errors of all casters’ weights, added up.")
+    settlements = SettlementSerializer(many=True, help_text="Of a tie. The last one holds.")
+    counted_at = Instant()
+    fingerprint = Text(help_text="Of the audit bundle.")
+
+
+class IssueResult(Endpoint):
+    @extend_schema(responses=ResultSerializer)
+    def get(self, request: Request, issue_id: int) -> Response:
+        """Read the result
+
+        409 until the issue is closed and counted.
+        """
+        issue = get_issue(self.voter, issue_id)
+        return _result(issue, _counted(issue))
+
+
+class Runoff(Endpoint):
+    @extend_schema(request=None, responses={201: IssueSerializer})
+    def post(self, request: Request, issue_id: int) -> Response:
+        """Draft a runoff between tied options
+
+        For organizers.
+        """
+        runoff = ties.start_runoff(actor=self.voter, issue=get_issue(self.voter, issue_id))
+        return Response(IssueSerializer(runoff).data, 201)
+
+
+class Settlements(Endpoint):
+    @extend_schema(request=DecisionSerializer, responses={201: SettlementSerializer})
+    def post(self, request: Request, issue_id: int) -> Response:
+        """Record how the statutes settled a tie
+
+        For organizers. The count stays as it is.
+        """
+        issue = self.organized_issue(issue_id)
+        settlement = ties.settle_tie(actor=self.voter, issue=issue, **self.body(DecisionSerializer))
+        return Response(SettlementSerializer(settlement).data, 201)
+
+
+def _counted(issue: Issue) -> PublishedResult:
+    result = published_result(issue, None)
+    if result is None:
+        raise ConflictError(_("This issue has not been counted yet."))
+    return result
+
+
+def _result(issue: Issue, result: PublishedResult) -> Response:
+    more = {"summary": result_sentence(issue, result), "fingerprint": issue.result.fingerprint}
+    return Response(ResultSerializer(vars(result) | more).data)
