@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from delegation.models import Group, Issue, RankedDelegate, Ranking, Scope, Topic, Voter
 from delegation.models.history import CURRENT
+from delegation.models.rankings import group_of
 from delegation.queries.absences import Absence, absences
 from delegation.queries.access import visible_issues
 from delegation.queries.rankings import candidate_rankings
@@ -29,6 +30,10 @@ class OwnRanking:
     version: Ranking
     scope: Scope
     choices: list[Choice]
+
+    @property
+    def group(self) -> Group:
+        return group_of(self.scope)
 
     @property
     def lacks_backup(self) -> bool:
@@ -54,6 +59,16 @@ def ranking_for(scope: Scope, voter: Voter) -> OwnRanking | None:
     versions = voter.rankings.filter(CURRENT, withdrawn=False, **Ranking.key(scope))
     version = _with_delegates(versions).first()
     return version and describe(version, scope)
+
+
+def wider_ranking(scope: Scope, voter: Voter) -> OwnRanking | None:
+    """The ranking that one for this scope overrides."""
+    found = (ranking_for(wider, voter) for wider in reversed(wider_scopes(scope)))
+    return next(filter(None, found), None)
+
+
+def scopes_within(scope: Scope, scopes: Iterable[Scope]) -> list[Scope]:
+    return [each for each in scopes if scope in wider_scopes(each)]
 
 
 def applied_version(issue: Issue, voter: Voter) -> Ranking | None:

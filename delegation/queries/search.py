@@ -4,7 +4,7 @@ import re
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
 
-from delegation.models import Correction, Group, Issue, Membership, Scope, Voter
+from delegation.models import Correction, Group, Issue, Membership, RankedDelegate, Scope, Voter
 from delegation.models.history import CURRENT, held_at
 from delegation.models.rankings import group_of
 from delegation.text import fold
@@ -31,6 +31,13 @@ def search_delegates(scope: Scope, text: str) -> QuerySet[Voter]:
     added = [voter_id for voter_id, weight in corrected.items() if weight is not None]
     on_roll = (Q(Exists(at_opening)) & ~Q(pk__in=corrected)) | Q(pk__in=added)
     return _matching(Voter.objects.filter(on_roll, erased_at=None), text)
+
+
+def ranked_elsewhere(scope: Scope, voter: Voter) -> QuerySet[Voter]:
+    """The only people whom the site ever proposes: those whom this voter already trusts."""
+    rankings = voter.rankings.filter(CURRENT, group=group_of(scope))
+    trusted = RankedDelegate.objects.filter(ranking__in=rankings).values("delegate")
+    return search_delegates(scope, "").filter(pk__in=trusted)
 
 
 def _is_member(group: Group) -> Exists:

@@ -1,3 +1,11 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from delegation.views import delegates, profiles
+
+urlpatterns = [
+    path("groups/<slug:slug>/delegates/", delegates.my_delegates, name="group-delegates"),
+    path("groups/<slug:slug>/members/", profiles.directory, name="group-members"),
+    path("groups/<slug:slug>/members/<int:voter_id>/", profiles.member, name="member"),
+    path("groups/<slug:slug>/members/me/", profiles.edit_profile, name="profile-edit"),
+    path("groups/<slug:slug>/members/me/declining/", profiles.decline, name="profile-decline"),
+]

@@ -19,7 +19,7 @@ def save_profile(
     *, voter: Voter, group: Group, statement: str, topics: Collection[Topic] = ()
 ) -> Profile:
     begin_write(voter, group)
-    _require_member(voter, group)
+    require_member(voter, group)
     statement = "\n".join(statement.strip().splitlines())
     if len(statement) > MAX_STATEMENT:
         message = _("A statement can have at most %(limit)s characters. Yours has %(length)s.")
@@ -39,7 +39,7 @@ def save_profile(
 def set_declining(*, voter: Voter, group: Group, declines: bool) -> None:
     """Decline to be a delegate, or accept again. Open issues follow at once, closed ones never."""
     at = begin_write(voter, group)
-    _require_member(voter, group)
+    require_member(voter, group)
     current = group.declinations.filter(CURRENT, voter=voter)
     if current.exists() == declines:
         return
@@ -54,6 +54,6 @@ def forget_profiles(voter_id: int) -> None:
     Profile.objects.filter(voter=voter_id).delete()
 
 
-def _require_member(voter: Voter, group: Group) -> None:
+def require_member(voter: Voter, group: Group) -> None:
     if not is_member(voter, group):
         raise ForbiddenError(_("Only members of the group can do this."))

@@ -1,0 +1,225 @@
+"""The ranking editor. Each of its buttons posts the whole draft, and gets the next one back.
+
+So there is one editor with and without JavaScript, which only spares the page loads.
+"""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
+
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from delegation.errors import InvalidError, RefusedError
+from delegation.forms.ranking_draft import Draft, share_field
+from delegation.models import Group, Ranking, Scope, Voter
+from delegation.models.rankings import group_of
+from delegation.queries.absences import Absence, absences
+from delegation.queries.own_rankings import wider_ranking
+from delegation.queries.profiles import Introduction, ever_members, introduce
+from delegation.queries.rankings import Delegate, delegates_of, latest_ranking
+from delegation.queries.search import ranked_elsewhere, search_delegates
+from delegation.services import rankings
+
+MOVES = {"up": Draft.move_up, "down": Draft.move_down, "tie": Draft.tie, "untie": Draft.untie}
+WRITES = {"save", "confirm", "opt-out", "withdraw"}
+MAX_RESULTS = 8
+
+
+class Row(NamedTuple):
+    delegate: Voter
+    rank: int
+    tie: Literal["", "first", "later"]
+    share: str
+    absence: Absence | None
+
+    @property
+    def share_field(self) -> str:
+        return share_field(self.delegate.pk)
+
+    @property
+    def element_ids(self) -> dict[str, str]:
+        return {part: f"{part}-{self.delegate.pk}" for part in ("delegate", "up", "down", "tie")}
+
+
+@dataclass
+class RankingEditor:
+    voter: Voter
+    scope: Scope
+    draft: Draft
+    replaces: int  # the sequence number of the version that the voter has seen
+    posted: list[Delegate] = field(default_factory=list)
+    text: str = ""  # in the search field
+    error: RefusedError | None = None
+    status: str = ""  # what the last step did, to be announced
+    focus: str = ""  # the id of the element that gets the focus
+
+    @classmethod
+    def opened(cls, voter: Voter, scope: Scope) -> Self:
+        latest = latest_ranking(scope, voter)
+        return cls(voter, scope, _draft_of(latest), latest.sequence if latest else 0)
+
+    @classmethod
+    def submitted(cls, voter: Voter, scope: Scope, data: QueryDict) -> Self:
+        ids = [number(text) for text in data.getlist("delegate")]
+        posted = [Delegate(id_, number(data.get(f"rank-{id_}", ""))) for id_ in ids]
+        shares = {id_: data.get(share_field(id_), "").strip() for id_ in ids}
+        replaces = number(data.get("replaces", ""))
+        return cls(voter, scope, Draft.of(posted, shares), replaces, posted, data.get("q", ""))
+
+    def delegates(self) -> list[Delegate]:
+        """The ranking just as it was posted, for a service to judge."""
+        percentages = self.draft.percentages()
+        return [each._replace(share=percentages.get(each.id)) for each in self.posted]
+
+    def edit(self, step: str, arguments: list[int]) -> None:
+        """Take a step that changes only the draft. One about a delegate who is gone does nothing."""
+        match step, arguments:
+            case "add", [delegate]:
+                self._add(delegate)
+            case "remove", [delegate] if delegate in self.draft.ids:
+                self._remove(delegate)
+            case "place", [delegate, position] if delegate in self.draft.ids:
+                self.draft.place(delegate, position)
+                self._announce_place(delegate, f"delegate-{delegate}")
+            case _, [delegate] if step in MOVES and delegate in self.draft.ids:
+                MOVES[step](self.draft, delegate)
+                on_top = self.draft.tiers[0] == [delegate]  # and so without a tie button
+                part = "delegate" if step == "tie" and on_top else step.removeprefix("un")
+                self._announce_place(delegate, f"{part}-{delegate}")
+            case "copy", []:
+                self._copy_wider_ranking()
+            case "search", []:
+                self.focus = "search"
+
+    def write(self, step: str) -> Ranking | None:
+        """Take one of the `WRITES`, and give the version that has its receipt."""
+        voter, scope, seen = self.voter, self.scope, self.replaces
+        if step == "confirm":
+            self.draft = _draft_of(latest_ranking(scope, voter))  # sent from a notice, with none
+            return rankings.confirm_ranking(voter=voter, scope=scope, replaces=seen)
+        delegates = self.delegates() if step == "save" else []
+        if step == "save" and not delegates:
+            if not (isinstance(scope, Group) and self.unsaved):
+                raise InvalidError(_("Add a delegate first."), field="search")
+            step = "withdraw"  # with no wider ranking, an emptied one can mean only this
+        if step == "withdraw":
+            return rankings.withdraw_ranking(voter=voter, scope=scope, replaces=seen)
+        try:
+            return rankings.save_ranking(
+                voter=voter, scope=scope, delegates=delegates, replaces=seen
+            )
+        except rankings.StaleRankingError:
+            newer = latest_ranking(scope, voter)
+            if (
+                newer
+                and not (newer.withdrawn or newer.imported)
+                and delegates_of(newer) == delegates
+            ):
+                return newer  # a double tap
+            raise
+
+    def refuse(self, error: RefusedError) -> None:
+        self.error, self.focus = error, "problem"
+        if self.is_stale:  # the page will show the newer version, so the next save is deliberate
+            self.replaces = self.opened(self.voter, self.scope).replaces
+
+    @property
+    def is_stale(self) -> bool:
+        return isinstance(self.error, rankings.StaleRankingError)
+
+    @property
+    def found(self) -> list[Introduction]:
+        return self._matches[:MAX_RESULTS]
+
+    @property
+    def found_more(self) -> bool:
+        return len(self._matches) > MAX_RESULTS
+
+    @cached_property
+    def _matches(self) -> list[Introduction]:
+        if self.text.strip():
+            voters = search_delegates(self.scope, self.text)
+        else:
+            voters = ranked_elsewhere(self.scope, self.voter).exclude(pk__in=self.draft.ids)
+        return introduce(group_of(self.scope), voters[: MAX_RESULTS + 1])
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        people = self._people(self.draft.ids)
+        absent = absences(self.scope, people.values())
+        rows = []
+        for rank, tier in enumerate(self.draft.tiers, start=1):
+            for id_ in filter(people.__contains__, tier):
+                share = self.draft.shares.get(id_, "")
+                row = Row(people[id_], rank, "", share, absent.get(id_))
+                if len(tier) > 1:
+                    row = row._replace(tie="first" if id_ == tier[0] else "later")
+                rows.append(row)
+        return rows
+
+    @property
+    def has_ties(self) -> bool:
+        return any(row.tie for row in self.rows)
+
+    @property
+    def lacks_backup(self) -> bool:
+        return bool(self.rows) and sum(not row.absence for row in self.rows) < 2
+
+    @cached_property
+    def unsaved(self) -> bool:
+        return self.draft != _draft_of(latest_ranking(self.scope, self.voter))
+
+    def _add(self, delegate: int) -> None:
+        ids = [*self.draft.ids, delegate]
+        try:
+            in_order = [Delegate(id_, rank) for rank, id_ in enumerate(ids, start=1)]
+            rankings.check_ranking(self.voter, self.scope, in_order)
+        except InvalidError as error:
+            raise InvalidError(error.message, field="search") from error
+        self.draft.add(delegate)
+        self.text = ""
+        self._announce_place(delegate, f"delegate-{delegate}")
+
+    def _remove(self, delegate: int) -> None:
+        position = self.draft.ids.index(delegate)
+        self.status = _("%(name)s was removed.") % {"name": self._people([delegate]).get(delegate)}
+        self.draft.remove(delegate)
+        nearest = self.draft.ids[: position + 1]
+        self.focus = f"delegate-{nearest[-1]}" if nearest else "no-delegates"
+
+    def _copy_wider_ranking(self) -> None:
+        wider = wider_ranking(self.scope, self.voter)
+        self.draft = _draft_of(wider.version if wider else None)
+        for delegate in absences(self.scope, self._people(self.draft.ids).values()):
+            self.draft.remove(delegate)
+        self.status = _("The ranking was copied. Change it as you like, then save.")
+        self.focus = f"delegate-{self.draft.ids[0]}" if self.draft.ids else "no-delegates"
+
+    def _people(self, ids: list[int]) -> dict[int, Voter]:
+        """Only the group's own people, so that a made-up id does not yield an outsider's name."""
+        return ever_members(group_of(self.scope)).exclude(pk=self.voter.pk).in_bulk(ids)
+
+    def _announce_place(self, delegate: int, focus: str) -> None:
+        if self.draft.is_tied(delegate):
+            sentence = _("%(name)s is tied at rank %(rank)s of %(ranks)s.")
+        else:
+            sentence = _("%(name)s is at rank %(rank)s of %(ranks)s.")
+        self.status = sentence % {
+            "name": self._people([delegate]).get(delegate),
+            "rank": self.draft.rank_of(delegate),
+            "ranks": len(self.draft.tiers),
+        }
+        self.focus = focus
+
+
+def number(text: str) -> int:
+    """Read a number that the page itself wrote."""
+    if not re.fullmatch(r"-?[0-9]{1,15}", text):
+        raise InvalidError(_("The form arrived damaged, so nothing was changed. Please reload it."))
+    return int(text)
+
+
+def _draft_of(ranking: Ranking | None) -> Draft:
+    return Draft.of(delegates_of(ranking) if ranking else [])

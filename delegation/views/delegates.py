@@ -1,0 +1,51 @@
+"""“My delegates”: all of a member's rankings in a group, and which one applies where."""
+
+from typing import NamedTuple
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from delegation.models import Issue, Scope, Voter
+from delegation.queries.lookups import get_group
+from delegation.queries.notices import Notice, notices_in
+from delegation.queries.own_rankings import applied_version, issues_to_delegate, scope_at
+from delegation.services.rankings import require_may_rank
+from delegation.views.base import signed_in
+
+
+class Line(NamedTuple):
+    scope: Scope
+    own: Notice | None  # the ranking saved for exactly this scope
+    follows: Scope | None = None  # the scope whose ranking applies here
+    has_voted: bool = False
+
+
+@require_safe
+def my_delegates(request: HttpRequest, slug: str) -> HttpResponse:
+    voter = signed_in(request)
+    group = get_group(voter, slug)
+    require_may_rank(voter, group, timezone.now())
+    notices = notices_in(group, voter)
+    issues = list(issues_to_delegate(voter, group))
+    ballots = voter.ballots.filter(issue__in=issues, ended_at=None, withdrawn=False)
+    voted_on = set(ballots.values_list("issue", flat=True))
+    context = {
+        "group": group,
+        "whole": notices.get(group),
+        "topics": [
+            Line(topic, notices.get(topic), group if group in notices else None)
+            for topic in group.topics.all()
+        ],
+        "issues": [
+            Line(issue, notices.get(issue), _followed(issue, voter), issue.pk in voted_on)
+            for issue in issues
+        ],
+    }
+    return render(request, "ranking/delegates.html", context)
+
+
+def _followed(issue: Issue, voter: Voter) -> Scope | None:
+    version = applied_version(issue, voter)
+    return None if version is None else scope_at(version.level, issue)

@@ -1,0 +1,99 @@
+"""Choosing whom to trust: the directory of members, and their profiles."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from delegation.errors import InvalidError
+from delegation.forms.profiles import DirectoryForm, ProfileForm
+from delegation.queries import profiles
+from delegation.queries.access import is_member
+from delegation.queries.lookups import get_group
+from delegation.queries.own_rankings import own_rankings
+from delegation.queries.search import search_members
+from delegation.services.profiles import require_member, save_profile, set_declining
+from delegation.views.base import refusals_on, signed_in
+
+MEMBERS_PER_PAGE = 30
+ISSUES_PER_PAGE = 20
+
+
+@require_safe
+def directory(request: HttpRequest, slug: str) -> HttpResponse:
+    reader = signed_in(request)
+    group = get_group(reader, slug)
+    form = DirectoryForm(request.GET, group=group)
+    form.full_clean()
+    members = search_members(group, form.cleaned_data.get("q", ""))
+    if topic := form.cleaned_data.get("topic"):
+        members = members.filter(profiles__topics=topic)
+    page = Paginator(members, MEMBERS_PER_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "group": group,
+        "form": form,
+        "page": page,
+        "members": profiles.introduce(group, page),
+        "reader_is_member": is_member(reader, group),
+    }
+    return render(request, "members/directory.html", context)
+
+
+@require_safe
+def member(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
+    reader = signed_in(request)
+    group = get_group(reader, slug)
+    voter = get_object_or_404(profiles.ever_members(group), pk=voter_id, erased_at=None)
+    context = {"group": group, "voter": voter}
+    if not is_member(voter, group):
+        return render(request, "members/former.html", context)
+
+    issues = Paginator(profiles.public_issues(group, voter), ISSUES_PER_PAGE)
+    page = issues.get_page(request.GET.get("page"))
+    ranked_in = [
+        scope
+        for scope, ranking in own_rankings(reader, group).items()
+        if any(choice.delegate == voter for choice in ranking.choices)
+    ]
+    details = {
+        "member": profiles.introduce(group, [voter])[0],
+        "attendance": profiles.attendance(group, voter),
+        "page": page,
+        "record": profiles.record_on(page, voter),
+        "ranked_in": ranked_in,
+        "may_add": reader != voter and group not in ranked_in and is_member(reader, group),
+    }
+    return render(request, "members/profile.html", context | details)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def edit_profile(request: HttpRequest, slug: str) -> HttpResponse:
+    voter = signed_in(request)
+    group = get_group(voter, slug)
+    require_member(voter, group)
+    own = profiles.introduce(group, [voter])[0]
+    saved = own.profile and {"statement": own.profile.statement, "topics": own.profile.topics.all()}
+    form = ProfileForm(request.POST or None, initial=saved, group=group)
+    if form.is_valid():
+        with refusals_on(form):
+            save_profile(voter=voter, group=group, **form.cleaned_data)
+            messages.success(request, _("Your profile is saved."))
+            return redirect("member", slug, voter.pk)
+    return render(request, "members/edit.html", {"group": group, "form": form, "member": own})
+
+
+@require_POST
+def decline(request: HttpRequest, slug: str) -> HttpResponse:
+    voter = signed_in(request)
+    group = get_group(voter, slug)
+    if request.POST.get("declines") not in ("yes", "no"):
+        raise InvalidError(_("Say whether you decline to be a delegate."))
+    declines = request.POST["declines"] == "yes"
+    set_declining(voter=voter, group=group, declines=declines)
+    if declines:
+        messages.success(request, _("You are no longer a delegate. Your own vote is unchanged."))
+    else:
+        messages.success(request, _("Others can delegate to you again."))
+    return redirect("member", slug, voter.pk)

@@ -1,0 +1,122 @@
+"""The page on which a voter ranks delegates. It lives here because of previews and receipts."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods
+
+from delegation.errors import ConflictError, InvalidError
+from delegation.forms.ranking_editor import WRITES, RankingEditor, number
+from delegation.models import Issue, Ranking, Scope
+from delegation.models.rankings import group_of
+from delegation.queries import lookups
+from delegation.queries.notices import notices_in
+from delegation.queries.own_rankings import ranking_for, scopes_within, wider_ranking
+from delegation.queries.rankings import latest_ranking
+from delegation.services import rankings
+from delegation.templatetags.ranking_tags import editor_url
+from delegation.views.base import signed_in
+from tally.queries.previews import Prospect, issues_to_preview, prospect_of
+from tally.services.previews import request_preview
+
+editor_methods = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@editor_methods
+def group_ranking(request: HttpRequest, slug: str) -> HttpResponse:
+    return _editor(request, lookups.get_group(signed_in(request), slug))
+
+
+@editor_methods
+def topic_ranking(request: HttpRequest, topic_id: int) -> HttpResponse:
+    return _editor(request, lookups.get_topic(signed_in(request), topic_id))
+
+
+@editor_methods
+def issue_ranking(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = lookups.get_issue(signed_in(request), issue_id)
+    if request.method != "POST" and issue.effective_state != Issue.State.OPEN:
+        messages.info(request, _("Delegates can be ranked for an issue only while it is open."))
+        return redirect("issue", issue.pk)
+    return _editor(request, issue)
+
+
+def _editor(request: HttpRequest, scope: Scope) -> HttpResponse:
+    voter = signed_in(request)
+    rankings.require_may_rank(voter, scope, timezone.now())
+    if request.method == "POST":
+        editor = RankingEditor.submitted(voter, scope, request.POST)
+        step, *arguments = request.POST.get("step", "search").split(":")
+    else:  # a profile can link here with its member added to the draft
+        editor = RankingEditor.opened(voter, scope)
+        step, arguments = "add", request.GET.getlist("add")
+    prospect = None
+    try:
+        if step in WRITES:
+            return _saved(scope, editor.write(step))
+        if step == "preview":
+            prospect = _preview(editor, request.POST.get("issue", ""), arguments)
+        else:
+            editor.edit(step, [number(argument) for argument in arguments])
+    except (InvalidError, ConflictError) as error:
+        editor.refuse(error)
+    return _render(request, editor, prospect)
+
+
+def _saved(scope: Scope, version: Ranking | None) -> HttpResponse:
+    return redirect(editor_url(scope) + (f"?saved={version.sequence}" if version else ""))
+
+
+def _preview(editor: RankingEditor, issue_id: str, arguments: list[str]) -> Prospect | None:
+    """Ask for a preview or, given its id, look whether it is done."""
+    delegates = editor.delegates()
+    editor.focus = "preview"
+    asked = prospect_of(editor.voter, number(arguments[0])) if arguments else None
+    if asked and asked.preview.delegates == list(map(list, delegates)):
+        return asked
+    if not delegates:
+        raise InvalidError(_("Add a delegate first."), field="search")
+    issues = issues_to_preview(editor.voter, editor.scope)
+    issue = next((each for each in issues if issue_id in ("", str(each.pk))), None)
+    if issue is None:
+        raise ConflictError(_("A preview needs an open issue that this ranking would apply to."))
+    preview = request_preview(voter=editor.voter, issue=issue, delegates=delegates)
+    return Prospect(preview, "pending")
+
+
+def _render(
+    request: HttpRequest, editor: RankingEditor, prospect: Prospect | None = None
+) -> HttpResponse:
+    context = {
+        "editor": editor,
+        "scope": editor.scope,
+        "group": group_of(editor.scope),
+        "wider": wider_ranking(editor.scope, editor.voter),
+        "prospect": prospect,
+    }
+    status = (
+        200 if editor.error is None else 409 if isinstance(editor.error, ConflictError) else 400
+    )
+    if "X-Editor-Parts" in request.headers:
+        return render(request, "ranking/editor_parts.html", context, status=status)
+    context |= _surroundings(request, editor)
+    return render(request, "ranking/editor.html", context, status=status)
+
+
+def _surroundings(request: HttpRequest, editor: RankingEditor) -> dict[str, Any]:
+    voter, scope = editor.voter, editor.scope
+    latest = latest_ranking(scope, voter)
+    notices = notices_in(group_of(scope), voter)
+    return {
+        "latest": latest,
+        "just_saved": latest and request.GET.get("saved") == str(latest.sequence),
+        "saved": ranking_for(scope, voter),
+        "notice": notices.get(scope),
+        "narrower": scopes_within(scope, notices),
+        "issues": issues_to_preview(voter, scope),
+        "chosen_issue": request.POST.get("issue"),
+    }
