@@ -590,7 +590,7 @@ class Migration(migrations.Migration):
                 ("language", models.CharField(max_length=10)),
                 ("remove_absent", models.BooleanField(default=False)),
                 ("invite", models.BooleanField(default=False)),
-                ("created_at", models.DateTimeField()),
+                ("queued_at", models.DateTimeField()),
                 (
                     "state",
                     models.CharField(
