@@ -608,7 +608,12 @@ class Migration(migrations.Migration):
                 (
                     "step",
                     models.PositiveSmallIntegerField(
-                        choices=[(0, "Waiting"), (1, "Reading"), (2, "Comparing"), (3, "Saving")],
+                        choices=[
+                            (0, "Waiting to start…"),
+                            (1, "Reading the list…"),
+                            (2, "Comparing it with the group…"),
+                            (3, "Saving…"),
+                        ],
                         default=0,
                     ),
                 ),
