@@ -1,17 +1,83 @@
 """How people sign in. Part of `settings`."""
 
-ACCOUNT_APPS = ["allauth", "allauth.account", "allauth.mfa"]
-REQUIRE_SECOND_FACTOR = False
-ACCOUNT_MIDDLEWARE = ["allauth.account.middleware.AccountMiddleware"]
-SIGN_IN_ORIGINS: list[str] = []  # other sites that a sign-in form may lead to
+import os
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+_env = environ.Env()
+_demo = _env.bool("LIQUIDSITE_DEMO", default=False)
+
+ACCOUNT_APPS = [
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
+]
+ACCOUNT_MIDDLEWARE = [
+    "allauth.account.middleware.AccountMiddleware",
+    "liquidsite.account_middleware.ChosenLanguageMiddleware",
+    "liquidsite.account_middleware.SecondFactorMiddleware",
+]
+SIGN_IN_ORIGINS: list[str] = []
 
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
+MAIL_LANGUAGE = os.environ.get("LIQUIDSITE_MAIL_LANGUAGE") or "en"  # for those who chose none
 
-ACCOUNT_SIGNUP_ENABLED = False
+# Emailed codes
+
+ACCOUNT_ADAPTER = "delegation.sign_in.adapters.AccountAdapter"
+ACCOUNT_FORMS = {
+    "request_login_code": "delegation.forms.sign_in.AddressForm",
+    "confirm_login_code": "delegation.forms.sign_in.EmailedCodeForm",
+}
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
-ACCOUNT_SIGNUP_FIELDS = ["email*", "password1"]
+ACCOUNT_SIGNUP_FIELDS = ["email*"]
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_LOGIN_BY_CODE_ENABLED = True
+ACCOUNT_LOGIN_BY_CODE_TIMEOUT = 15 * 60  # greylisting can hold a first message for minutes
+ACCOUNT_LOGIN_BY_CODE_MAX_ATTEMPTS = 5
+ACCOUNT_LOGIN_TIMEOUT = 20 * 60
+# "ip" is a network, which may be a hall full of members. "key" is a person.
+ACCOUNT_RATE_LIMITS = {
+    "request_login_code_here": "5/10m/key",
+    "request_login_code": "2000/10m/ip,60/h/key",
+    "login_failed": "300/m/ip,5/5m/key,50/d/key",  # wrong codes from an authenticator app
+}
+
+_proxies = os.environ.get("LIQUIDSITE_PROXY_COUNT", "")
+if _proxies and not _proxies.isdecimal():
+    raise ImproperlyConfigured("LIQUIDSITE_PROXY_COUNT must be a whole number.")
+# The site speaks no TLS itself, so an https address means at least one proxy.
+_https = os.environ.get("SITE_URL", "").startswith("https:")
+ALLAUTH_TRUSTED_PROXY_COUNT = 0 if _demo else int(_proxies or _https)
+
+# Second factor
+
+REQUIRE_SECOND_FACTOR = not _demo and _env.bool("LIQUIDSITE_REQUIRE_SECOND_FACTOR", default=False)
+MFA_ADAPTER = "delegation.sign_in.adapters.SecondFactorAdapter"
+MFA_FORMS = {
+    "authenticate": "delegation.forms.sign_in.SecondFactorForm",
+    "activate_totp": "delegation.forms.sign_in.NewSecondFactorForm",
+}
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_TOTP_TOLERANCE = 1  # a phone's clock may be half a minute off
+
+# OpenID Connect
+
+_issuer = "" if _demo else os.environ.get("OIDC_ISSUER", "").rstrip("/")
+_provider = {
+    "provider_id": "openid",
+    "name": os.environ.get("OIDC_NAME") or "OpenID Connect",
+    "client_id": os.environ.get("OIDC_CLIENT_ID", ""),
+    "secret": os.environ.get("OIDC_CLIENT_SECRET", ""),
+    "settings": {"server_url": _issuer, "oauth_pkce_enabled": True},
+}
+SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_provider] if _issuer else []}}
+SOCIALACCOUNT_ADAPTER = "delegation.sign_in.adapters.OpenIDAdapter"
+# A link, not a form: the content security policy would stop a form's redirects to the provider.
+SOCIALACCOUNT_LOGIN_ON_GET = True

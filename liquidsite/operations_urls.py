@@ -1,3 +1,5 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from liquidsite.status import status
+
+urlpatterns = [path("status/", status, name="status")]

@@ -1,8 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand
 
+from delegation.services.admins import first_run_path
 from liquidsite import serving
 
 
@@ -14,7 +16,12 @@ class Command(BaseCommand):
         serving.add_port_argument(parser)
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
-        serving.serve(host, port, prepare=lambda: None, say=self.say)
+        serving.serve(host, port, prepare=self.offer_first_run, say=self.say)
+
+    def offer_first_run(self) -> None:
+        if path := first_run_path():
+            self.say("This site has no admin yet. Create one with this link, which works once:")
+            self.say(f"{settings.SITE_URL}{path}")
 
     def say(self, line: str) -> None:
         self.stdout.write(line)

@@ -1,0 +1,57 @@
+from zoneinfo import available_timezones
+
+from django import forms
+from django.conf import settings
+from django.utils.translation import get_language_info
+from django.utils.translation import gettext_lazy as _
+
+from delegation.models.mail import OPTIONAL_KINDS
+
+
+def _languages() -> list[tuple[str, object]]:
+    own_names = [(code, get_language_info(code)["name_local"]) for code, _ in settings.LANGUAGES]
+    return [("", _("As my browser prefers")), *own_names]
+
+
+def _time_zones() -> list[tuple[str, object]]:
+    zones = sorted(available_timezones() - {"localtime", "Factory"})
+    return [("", _("As on my device")), *((zone, zone.replace("_", " ")) for zone in zones)]
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(
+        label=_("Name"),
+        max_length=150,
+        required=False,
+        help_text=_("Other members see this name. They never see your address."),
+        widget=forms.TextInput({"autocomplete": "name"}),
+    )
+
+
+class FirstAdminForm(NameForm):
+    email = forms.EmailField(
+        label=_("Email address"),
+        max_length=254,
+        help_text=_("Check it well: your sign-in codes will go there."),
+        widget=forms.EmailInput({"autocomplete": "email"}),
+    )
+
+
+class MailChoicesForm(forms.Form):
+    mail = forms.MultipleChoiceField(
+        label=_("Send me mail when"),
+        choices=list(OPTIONAL_KINDS.items()),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_(
+            "You are always told if a vote ends early or is cancelled, "
+            "or if you are struck from its roll."
+        ),
+    )
+
+
+class AccountForm(MailChoicesForm, NameForm):
+    language = forms.ChoiceField(label=_("Language"), choices=_languages, required=False)
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=_time_zones, required=False)
+
+    field_order = ["name", "language", "time_zone", "mail"]

@@ -1,0 +1,37 @@
+"""Who is told what when an issue's course changes."""
+
+from delegation.models import Correction, Issue
+from delegation.models.mail import Mailing
+from delegation.queries.rankings import applied_rankings, candidate_rankings
+from delegation.services import outbox
+
+
+def tell_roll(kind: Mailing.Kind, issue_id: int) -> None:
+    issue = Issue.objects.select_related("topic__group").get(pk=issue_id)
+    occasion = outbox.deadline_occasion(issue.deadline) if kind == Mailing.Kind.EXTENSION else ""
+    outbox.notify_roll(kind=kind, issue=issue, occasion=occasion)
+
+
+def tell_of_correction(correction_id: int) -> None:
+    """Someone struck is told, and so are those who ranked them. Someone added is asked to vote."""
+    correction = Correction.objects.select_related("issue__topic__group").get(pk=correction_id)
+    issue, voter_id, occasion = correction.issue, correction.voter_id, str(correction_id)
+    if correction.weight is not None:
+        # Whoever was on the roll before has had this letter, and gets no second one.
+        outbox.notify(kind=Mailing.Kind.OPENING, about=issue, voter_ids=[voter_id])
+        return
+    outbox.notify(kind=Mailing.Kind.STRUCK, about=issue, voter_ids=[voter_id], occasion=occasion)
+    if relying := _those_who_rank(voter_id, issue):
+        outbox.notify(
+            kind=Mailing.Kind.DELEGATE_STRUCK, about=issue, voter_ids=relying, occasion=occasion
+        )
+
+
+def _those_who_rank(delegate_id: int, issue: Issue) -> list[int]:
+    naming = candidate_rankings(issue).filter(delegates__delegate=delegate_id)
+    applied = applied_rankings(issue, among=naming.values_list("voter_id", flat=True))
+    return [
+        voter_id
+        for voter_id, ranking in applied.items()
+        if any(each.id == delegate_id for each in ranking.delegates)
+    ]

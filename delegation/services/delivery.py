@@ -1,0 +1,155 @@
+"""Drain the outbox: one sender at a time, in short turns, so that mail never starves the tally."""
+
+import logging
+import smtplib
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+from itertools import groupby
+
+from django.conf import settings
+from django.core import mail
+from django.core.cache import cache
+from django.core.mail.backends.base import BaseEmailBackend
+from django.db import DatabaseError
+from django.db.models import QuerySet
+
+from delegation import database, doorbell
+from delegation.letters import one_line
+from delegation.models.mail import Letter, Mailing
+from delegation.services import outbox
+from delegation.services.composing import Composer, still_concerned
+
+logger = logging.getLogger(__name__)
+
+DELIVER_TASK = "mail.deliver"
+LETTERS_PER_TURN = 100  # mail servers commonly end a connection after so many
+TURN_SECONDS = 5
+CLAIM = timedelta(minutes=2)  # longer than a turn that ends in the mail server's timeouts
+RETRY_AFTER = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 240, 720)]
+PAUSE_SECONDS = 30
+_PAUSED = "mail-paused"
+
+
+class _ServerUnusableError(Exception):
+    """No letter can be sent for now, and none of them is to blame."""
+
+
+def queue_delivery() -> None:
+    if cache.get(_PAUSED):
+        return
+    if Mailing.objects.filter(awaits_roll=True).exists() or _due(database.now()).exists():
+        doorbell.ring_once(DELIVER_TASK)
+
+
+def deliver() -> None:
+    """Take one turn, and ask for the next if mail is left."""
+    with database.claim(database.Lock.MAIL, 0) as claimed:
+        if not claimed:
+            return
+        outbox.address_rolls()
+        with _claimed_letters() as letters:
+            try:
+                _send_all(letters)
+            except _ServerUnusableError as error:
+                logger.warning("Mail is paused for %s seconds: %s", PAUSE_SECONDS, error)
+                cache.set(_PAUSED, True, PAUSE_SECONDS)
+                letters.update(error=str(error))
+    queue_delivery()
+
+
+def _due(at: datetime) -> QuerySet[Letter]:
+    return Letter.objects.filter(state=Letter.State.WAITING, due_at__lte=at)
+
+
+@contextmanager
+def _claimed_letters() -> Iterator[QuerySet[Letter]]:
+    """The longest-waiting letters. Any that are not dealt with fall due again as they were."""
+    at = database.now()
+    oldest = dict(_due(at).order_by("due_at").values_list("pk", "due_at")[:LETTERS_PER_TURN])
+    _due(at).filter(pk__in=oldest).update(due_at=at + CLAIM)
+    mine = Letter.objects.filter(pk__in=oldest, state=Letter.State.WAITING, due_at=at + CLAIM)
+    try:
+        yield mine
+    finally:
+        mine.update(due_at=min(oldest.values(), default=at))
+
+
+def _send_all(claimed: QuerySet[Letter]) -> None:
+    letters = list(claimed.select_related("voter").order_by("mailing_id", "pk"))
+    if not letters:
+        return
+    turn_ends = time.monotonic() + TURN_SECONDS
+    with _connection() as server:
+        for mailing_id, same_mailing in groupby(letters, lambda letter: letter.mailing_id):
+            mailing = Mailing.objects.select_related("group", "issue__topic").get(pk=mailing_id)
+            by_voter = {letter.voter_id: letter for letter in same_mailing}
+            concerned = still_concerned(mailing, by_voter.keys(), database.now())
+            claimed.filter(mailing=mailing, voter__in=by_voter.keys() - concerned).delete()
+            composer = Composer(mailing)
+            for voter_id in sorted(concerned):
+                if not _send(server, composer, by_voter[voter_id]) or time.monotonic() > turn_ends:
+                    return
+
+
+@contextmanager
+def _connection() -> Iterator[BaseEmailBackend]:
+    if not settings.SITE_URL:
+        raise _ServerUnusableError("SITE_URL is not set, so mail can have no links.")
+    server = mail.get_connection()
+    try:
+        try:
+            server.open()
+        except OSError as error:
+            raise _ServerUnusableError(_describe(error)) from error
+        yield server
+    finally:
+        with suppress(OSError):
+            server.close()
+
+
+def _send(server: BaseEmailBackend, composer: Composer, letter: Letter) -> bool:
+    """Send one letter and record what came of it. False if the connection is lost."""
+    try:
+        server.send_messages([composer.message(letter)])
+    except smtplib.SMTPSenderRefused as error:
+        raise _ServerUnusableError(_describe(error)) from error
+    except OSError as error:  # which includes all that smtplib raises
+        code = _reply(error)[0]
+        _record_failure(letter, _describe(error), for_good=code >= 500)
+        return code not in {0, 421}
+    except DatabaseError:
+        raise
+    except Exception as error:  # one unwritable letter must not block those behind it
+        logger.exception("Could not write letter %s.", letter.pk)
+        _record_failure(letter, _describe(error), for_good=True)
+    else:
+        _record(letter, state=Letter.State.SENT, error="")
+    return True
+
+
+def _record_failure(letter: Letter, error: str, *, for_good: bool) -> None:
+    if for_good or letter.attempts >= len(RETRY_AFTER):
+        _record(letter, state=Letter.State.FAILED, error=error)
+    else:
+        _record(letter, due_at=database.now() + RETRY_AFTER[letter.attempts], error=error)
+
+
+def _record(letter: Letter, **outcome: object) -> None:
+    Letter.objects.filter(pk=letter.pk).update(attempts=letter.attempts + 1, **outcome)
+
+
+def _reply(error: Exception) -> tuple[int, bytes | str]:
+    """The mail server's code and words, or 0 if it gave none."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        return next(iter(error.recipients.values()))
+    if isinstance(error, smtplib.SMTPResponseException):
+        return max(error.smtp_code, 0), error.smtp_error
+    return 0, str(error) or type(error).__name__
+
+
+def _describe(error: Exception) -> str:
+    code, words = _reply(error)
+    text = words.decode(errors="replace") if isinstance(words, bytes) else words
+    return one_line(f"{code or ''} {text}")[:300]

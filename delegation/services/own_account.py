@@ -1,0 +1,47 @@
+"""What people change about their own account, and the operator's way to let them back in."""
+
+from zoneinfo import available_timezones
+
+from allauth.mfa.models import Authenticator
+from django.conf import settings
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from delegation.errors import InvalidError
+from delegation.models import Voter
+from delegation.queries.access import require_admin
+from delegation.services import log
+from delegation.services.accounts import lock_account, set_checked_name
+
+
+@transaction.atomic
+def update_account(*, voter: Voter, name: str, language: str, time_zone: str) -> None:
+    """An empty language or zone means the browser's."""
+    if language and language not in dict(settings.LANGUAGES):
+        raise InvalidError(_("The site is not available in this language."), field="language")
+    if time_zone and time_zone not in available_timezones():
+        raise InvalidError(_("There is no time zone of this name."), field="time_zone")
+    lock_account(voter)
+    set_checked_name(voter, name)
+    voter.language, voter.time_zone = language, time_zone
+    voter.save(update_fields=["name", "folded_name", "language", "time_zone"])
+
+
+def end_sessions(*, voter: Voter) -> None:
+    """Sessions are tied to the password field, which here holds only a random value."""
+    voter.set_unusable_password()
+    voter.save(update_fields=["password"])
+
+
+@transaction.atomic
+def reset_second_factor(*, actor: Voter | None, voter: Voter) -> None:
+    """For someone who has lost both their phone and their recovery codes."""
+    require_admin(actor)
+    if not forget_second_factor(voter.pk):
+        raise InvalidError(_("This person has no second factor."))
+    end_sessions(voter=voter)
+    log.record("second_factor.reset", actor=actor, group=None, voter=voter.pk)
+
+
+def forget_second_factor(voter_id: int) -> bool:
+    return bool(Authenticator.objects.filter(user=voter_id).delete()[0])

@@ -1,0 +1,111 @@
+import time
+from typing import Any
+
+from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.authentication import get_authentication_records
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.mfa.adapter import DefaultMFAAdapter
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from allauth.socialaccount.models import SocialLogin
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from delegation.models import Voter
+from delegation.queries.access import visible_groups
+from delegation.queries.second_factor import needs_second_factor
+from delegation.sign_in import courier
+from delegation.text import normalize_email
+
+FRESH_SECONDS = 15 * 60
+
+_SECOND_FACTOR_CHANGES = {
+    "mfa/email/totp_activated": "on",
+    "mfa/email/totp_deactivated": "off",
+    "mfa/email/recovery_codes_generated": "codes",
+}
+# The pages themselves say these, and "signed in" is no news.
+_UNSAID = {"account/messages/login_code_sent.txt", "account/messages/logged_in.txt"}
+
+
+class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
+    error_messages = DefaultAccountAdapter.error_messages | {
+        "incorrect_code": gettext_lazy("That is not the code that we sent. Check the latest mail."),
+        "too_many_login_attempts": gettext_lazy(
+            "There were too many attempts. Wait a few minutes, then try again."
+        ),
+    }
+
+    def is_open_for_signup(self, request: HttpRequest) -> bool:
+        return False
+
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        """Only codes: a stranger whose address was typed in gets nothing."""
+        if template_prefix == "account/email/login_code":
+            minutes = settings.ACCOUNT_LOGIN_BY_CODE_TIMEOUT // 60
+            courier.send_soon("code", email, {"code": context["code"], "minutes": minutes})
+
+    def send_notification_mail(
+        self, template_prefix: str, user: Voter, *args: Any, **kwargs: Any
+    ) -> None:
+        if change := _SECOND_FACTOR_CHANGES.get(template_prefix):
+            courier.send_soon("second_factor", user.email, {"change": change})
+
+    def add_message(
+        self,
+        request: HttpRequest,
+        level: int,
+        message_template: str | None = None,
+        *args: Any,
+        **kwargs: Any,
+    ) -> None:
+        if message_template not in _UNSAID:
+            super().add_message(request, level, message_template, *args, **kwargs)
+
+    def pre_login(self, request: HttpRequest, user: Voter, **login: Any) -> HttpResponse | None:
+        """A code is void once the account is closed, or has moved to another address."""
+        if user.is_active and normalize_email(login.get("email") or user.email) == user.email:
+            return None
+        request.session.flush()
+        return redirect("account_login")
+
+    def is_reauthentication_required(self, **kwargs: Any) -> bool:
+        """Changing the second factor takes a fresh sign-in, not a browser left open."""
+        steps = get_authentication_records(self.request, self.request.user)
+        return not steps or bool(time.time() - steps[-1]["at"] > FRESH_SECONDS)
+
+    def get_reauthentication_methods(self, user: Voter) -> list[dict[str, str]]:
+        url = reverse("sign-in-again")
+        return [{"id": "sign_in_again", "description": _("Sign in again"), "url": url}]
+
+
+class SecondFactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
+    error_messages = DefaultMFAAdapter.error_messages | {
+        "incorrect_code": gettext_lazy("That code is wrong, or was already used."),
+        "cannot_delete_authenticator": gettext_lazy(
+            "This site requires a second factor of admins, organizers and auditors."
+        ),
+    }
+
+    def can_delete_authenticator(self, authenticator: Authenticator) -> bool:
+        return not needs_second_factor(authenticator.user)
+
+
+class OpenIDAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
+    def pre_social_login(self, request: HttpRequest, sociallogin: SocialLogin) -> None:
+        """Admit the member or officer whose address the provider has verified, and nobody else."""
+        verified = [
+            normalize_email(each.email) for each in sociallogin.email_addresses if each.verified
+        ]
+        voter = Voter.objects.filter(email__in=verified, is_active=True).first()
+        if voter is None or not (voter.is_admin or visible_groups(voter).exists()):
+            context = {"verified": bool(verified)}
+            raise ImmediateHttpResponse(
+                render(request, "socialaccount/not_admitted.html", context, status=403)
+            )
+        sociallogin.user = voter
+        sociallogin.state["process"] = "login"  # never "connect", which would store a link

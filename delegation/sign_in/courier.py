@@ -1,0 +1,29 @@
+"""Send mail about signing in from the web process, in the background.
+
+The outbox would store the code, and lock everyone out while the workers are down. Sending within
+the request would let its duration, or a failure, tell who is a member.
+"""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from django.utils import translation
+
+from delegation import letters
+
+logger = logging.getLogger(__name__)
+
+_senders = ThreadPoolExecutor(4, thread_name_prefix="sign-in-mail")
+
+
+def send_soon(name: str, address: str, context: dict[str, Any]) -> None:
+    _senders.submit(_send, name, address, context, translation.get_language())
+
+
+def _send(name: str, address: str, context: dict[str, Any], language: str) -> None:
+    try:
+        with translation.override(language):
+            letters.message_to(address, letters.render_text(name, context)).send()
+    except Exception:
+        logger.exception("Could not send mail about signing in.")

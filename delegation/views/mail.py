@@ -1,0 +1,104 @@
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from delegation.errors import InvalidError
+from delegation.forms.accounts import MailChoicesForm
+from delegation.letters import goes_to_console
+from delegation.models import Group
+from delegation.models.mail import Letter
+from delegation.queries import mail
+from delegation.queries.access import require_organizer
+from delegation.queries.lookups import get_group
+from delegation.services import invitations, mail_choices, outbox
+from delegation.views.base import signed_in
+
+MAILINGS_PER_PAGE = 15
+LETTERS_PER_PAGE = 25
+
+
+@require_safe
+def group_mail(request: HttpRequest, slug: str) -> HttpResponse:
+    group = _organized_group(request, slug)
+    mailings = group.mailings.select_related("issue").order_by("-pk")
+    page = Paginator(mailings, MAILINGS_PER_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "group": group,
+        "page": page,
+        "progress": mail.progress_of(list(page)),
+        "in_trouble": mail.letters_in_trouble(group).count(),
+        "uninvited": mail.uninvited_members(group).count(),
+        "goes_to_console": goes_to_console(),
+    }
+    return render(request, "outbox/mailings.html", context)
+
+
+@require_safe
+def undelivered(request: HttpRequest, slug: str) -> HttpResponse:
+    group = _organized_group(request, slug)
+    letters = mail.letters_in_trouble(group)
+    context = {
+        "group": group,
+        "page": Paginator(letters, LETTERS_PER_PAGE).get_page(request.GET.get("page")),
+        "any_failed": letters.filter(state=Letter.State.FAILED).exists(),
+    }
+    return render(request, "outbox/undelivered.html", context)
+
+
+@require_POST
+def retry(request: HttpRequest, slug: str, letter_id: int | None = None) -> HttpResponse:
+    group = _organized_group(request, slug)
+    count = outbox.retry_letters(actor=signed_in(request), group=group, letter_id=letter_id)
+    said = ngettext(
+        "%(count)s message will be tried again.", "%(count)s messages will be tried again.", count
+    )
+    messages.success(request, said % {"count": count})
+    return redirect("group-mail-undelivered", slug)
+
+
+@require_POST
+def invite_the_rest(request: HttpRequest, slug: str) -> HttpResponse:
+    group = _organized_group(request, slug)
+    voter_ids = mail.uninvited_members(group)
+    count = invitations.invite(actor=signed_in(request), group=group, voter_ids=voter_ids)
+    said = ngettext(
+        "%(count)s invitation is on its way.", "%(count)s invitations are on their way.", count
+    )
+    messages.success(request, said % {"count": count})
+    return redirect("group-mail", slug)
+
+
+@login_not_required
+@csrf_exempt  # the key in the path is the proof, and mail programs post here with no cookie
+@require_http_methods(["GET", "HEAD", "POST"])
+def choices(request: HttpRequest, voter_id: int, key: str) -> HttpResponse:
+    """The form shows what holds now, so a scanner that submits it untouched changes nothing."""
+    voter = mail_choices.voter_with_key(voter_id, key)
+    if voter is None:
+        raise Http404
+    wanted = mail.wanted_kinds(voter)
+    with translation.override(voter.language or translation.get_language()):
+        if request.POST.get("List-Unsubscribe") == "One-Click":  # RFC 8058
+            mail_choices.choose_mail(voter=voter, wanted=set(wanted) - {request.GET.get("kind")})
+            return HttpResponse()
+        if request.method == "POST":
+            if "shown" not in request.POST:
+                raise InvalidError(_("Use the form to change your mail choices."))
+            mail_choices.choose_mail(voter=voter, wanted=request.POST.getlist("mail"))
+            messages.success(request, _("Your mail choices are saved."))
+            return redirect(request.path)
+        form = MailChoicesForm(initial={"mail": wanted})
+        return render(request, "outbox/choices.html", {"form": form})
+
+
+def _organized_group(request: HttpRequest, slug: str) -> Group:
+    group = get_group(signed_in(request), slug)
+    require_organizer(signed_in(request), group)
+    return group

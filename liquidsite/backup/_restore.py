@@ -1,0 +1,144 @@
+import json
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile, ZipFile
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.management import call_command
+from django.db import DataError, IntegrityError, connection, connections, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models import BinaryField, Model
+from django.utils import timezone
+
+from delegation.services import log
+from liquidsite.backup import _archive
+from liquidsite.backup._archive import BackupError
+from liquidsite.backup._ids import set_last_id
+from liquidsite.schema import Migration, applied_migrations
+
+_SIGNS_OF_DAMAGE = (
+    BadZipFile,
+    DataError,
+    EOFError,
+    IntegrityError,
+    KeyError,
+    TypeError,
+    ValidationError,
+    ValueError,
+    zlib.error,
+)
+
+
+def restore(path: Path) -> int:
+    """Fill an empty database, put the keys back, and migrate. Gives the number of rows.
+
+    Rows are only ever inserted, so the append-only triggers stay in place throughout.
+    """
+    with _damage_reported(path), ZipFile(path) as archive:
+        manifest = _read_manifest(archive, path)
+        migrations = {(app, name) for app, name in manifest["migrations"]}
+        tables = _archive.tables_at(migrations)
+        _require_empty_database(migrations)
+        keys = _keys_to_write(json.loads(archive.read(_archive.KEYS)))
+        _migrate_to(migrations)
+        with transaction.atomic():
+            for label, model in tables.items():
+                _load_table(archive, label, model, manifest["tables"][label])
+            connection.check_constraints()
+            _write_keys(keys)  # before the commit, so the data is never there without its keys
+    call_command("migrate", interactive=False, verbosity=0)
+    log.record("site.restored", actor=None, group=None, backup_made_at=manifest["made_at"])
+    return sum(table["rows"] for table in manifest["tables"].values())
+
+
+@contextmanager
+def _damage_reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except _SIGNS_OF_DAMAGE as error:
+        cause = str(error).partition("\n")[0]
+        raise BackupError(f"{path} is not a backup, or is damaged: {cause}") from error
+
+
+def _read_manifest(archive: ZipFile, path: Path) -> dict[str, Any]:
+    manifest: dict[str, Any] = json.loads(archive.read(_archive.MANIFEST))
+    if manifest["format"] != _archive.FORMAT:
+        raise ValueError("its manifest is of another format")
+    if manifest["version"] > _archive.VERSION:
+        raise BackupError(f"{path} is from a newer release ({manifest['release']}). Upgrade.")
+    return manifest
+
+
+def _require_empty_database(migrations: set[Migration]) -> None:
+    present = applied_migrations()
+    if not present:
+        return
+    in_use = any(model._base_manager.exists() for model in _archive.tables_at(present).values())
+    if in_use or not present <= migrations:
+        raise BackupError(
+            "This database is not empty, and a restore overwrites nothing. "
+            "Point LIQUIDSITE_DATA_DIR or DATABASE_URL at a new one."
+        )
+
+
+def _migrate_to(migrations: set[Migration]) -> None:
+    executor = MigrationExecutor(connection)
+    everything = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    plan = [step for step in everything if (step[0].app_label, step[0].name) in migrations]
+    executor.migrate(sorted(migrations), plan=plan)
+
+
+def _load_table(archive: ZipFile, label: str, model: type[Model], table: dict[str, Any]) -> None:
+    """Plain INSERTs, because the ORM would stamp `auto_now` fields anew."""
+    database = connections["default"]
+    by_name = {field.attname: field for field in model._meta.concrete_fields}
+    fields = [by_name[name] for name in table["columns"]]
+    quote = database.ops.quote_name
+    insert = (
+        f"INSERT INTO {quote(model._meta.db_table)} "
+        f"({', '.join(quote(str(field.column)) for field in fields)}) "
+        f"VALUES ({', '.join(['%s'] * len(fields))})"
+    )
+    batch_size = 1 if any(isinstance(field, BinaryField) for field in fields) else 5_000
+    with archive.open(_archive.member_name(label)) as member, database.cursor() as cursor:
+        rows = (
+            [
+                field.get_db_prep_save(field.to_python(value), database)
+                for field, value in zip(fields, json.loads(line), strict=True)
+            ]
+            for line in member
+        )
+        while batch := list(islice(rows, batch_size)):
+            cursor.executemany(insert, batch)
+    if model._base_manager.count() != table["rows"]:
+        raise ValueError(f"{label} should have {table['rows']} rows")
+    if table["last_id"]:
+        set_last_id(model, table["last_id"])
+
+
+def _keys_to_write(keys: dict[str, str]) -> dict[Path, str]:
+    differing = [name for name in _archive.KEY_FILES if keys[name] != getattr(settings, name)]
+    for name in differing:
+        if os.environ.get(f"LIQUIDSITE_{name}"):
+            raise BackupError(
+                f"LIQUIDSITE_{name} is not this backup's key. "
+                f"Unset it, or set it to the value in the backup's {_archive.KEYS}."
+            )
+    return {settings.DATA_DIR / _archive.KEY_FILES[name]: keys[name] for name in differing}
+
+
+def _write_keys(keys: dict[Path, str]) -> None:
+    """The keys that were here are set aside: they may belong to a site in another database."""
+    for path, key in keys.items():
+        path.rename(path.with_name(f"{path.name}.replaced-{timezone.now():%Y%m%d-%H%M%S}"))
+        path.touch(mode=0o600)
+        with path.open("w") as file:
+            file.write(key)
+            file.flush()
+            os.fsync(file.fileno())

@@ -1,0 +1,61 @@
+"""Misconfiguration, reported by `check`. The status page shows it too."""
+
+import re
+from collections.abc import Iterator
+from email.utils import parseaddr
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core import checks
+from django.core.checks import CheckMessage
+
+from delegation.letters import goes_to_console
+
+TAG = "liquidsite"
+_THIS_MACHINE = {"localhost", "127.0.0.1", "::1"}
+
+
+@checks.register(TAG)
+def check_settings(**_: Any) -> list[CheckMessage]:
+    """What cannot work anywhere. These stop every command."""
+    return [checks.Error(text, id=f"{TAG}.E{number:03}") for number, text in _errors()]
+
+
+@checks.register(TAG, deploy=True)
+def check_deployment(**_: Any) -> list[CheckMessage]:
+    """What is fine for a trial, but not for a real vote."""
+    return [checks.Warning(text, id=f"{TAG}.W{number:03}") for number, text in _warnings()]
+
+
+def _errors() -> Iterator[tuple[int, str]]:
+    if not re.fullmatch(r"[0-9a-fA-F]{64}", settings.SIGNING_KEY):
+        yield 1, "The signing key (LIQUIDSITE_SIGNING_KEY or signing.key) must be 64 hex digits."
+    if "@" not in parseaddr(settings.DEFAULT_FROM_EMAIL)[1]:
+        yield 2, "EMAIL_FROM must look like “Our Cooperative <vote@example.org>”."
+    if settings.MAIL_LANGUAGE not in dict(settings.LANGUAGES):
+        yield 3, f"LIQUIDSITE_MAIL_LANGUAGE must be one of: {', '.join(dict(settings.LANGUAGES))}."
+    for provider in settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"]:
+        if not provider["client_id"]:
+            yield 4, "OIDC_ISSUER is set, so OIDC_CLIENT_ID must be too."
+        issuer = urlsplit(provider["settings"]["server_url"])
+        # Nothing but TLS vouches for what the provider says about a person.
+        local = issuer.scheme == "http" and issuer.hostname in _THIS_MACHINE
+        if issuer.scheme != "https" and not local:
+            yield 5, "OIDC_ISSUER must begin with https://."
+
+
+def _warnings() -> Iterator[tuple[int, str]]:
+    if not settings.SITE_URL.startswith("https://"):
+        yield 1, "SITE_URL is not an https:// address, so ballots and codes travel unprotected."
+    encrypted = settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL
+    if goes_to_console():
+        yield 2, "EMAIL_URL is not set, so members get no mail and cannot sign in by code."
+    elif "smtp" in settings.EMAIL_BACKEND and not encrypted:
+        if settings.EMAIL_HOST not in _THIS_MACHINE:
+            yield 3, "EMAIL_URL reaches another machine without TLS. Use smtp+tls://."
+    on_sqlite = "sqlite" in settings.DATABASES["default"]["ENGINE"]
+    if settings.REDIS_URL and on_sqlite:
+        yield 4, "REDIS_URL is set without PostgreSQL. Set DATABASE_URL, or unset REDIS_URL."
+    if settings.DEBUG:
+        yield 5, "LIQUIDSITE_DEBUG is on, so error pages and logs can show ballots."

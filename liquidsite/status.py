@@ -1,0 +1,39 @@
+"""The admin's view of the machinery."""
+
+from importlib.metadata import version
+
+from django.conf import settings
+from django.db import connection
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from delegation.models import LogEntry
+from delegation.queries.access import require_admin
+from delegation.queries.mail import backlog
+from delegation.views.base import signed_in
+from liquidsite import checks
+from liquidsite.backup import BACKUP_ACTION
+from tally.models import StoredAssignment
+from tally.queries.health import worker_health
+
+
+@require_safe
+def status(request: HttpRequest) -> HttpResponse:
+    require_admin(signed_in(request))
+    health = worker_health()
+    failures = StoredAssignment.objects.exclude(failure="")
+    context = {
+        "health": health,
+        "silence": None if health.silence is None else max(0, int(health.silence.total_seconds())),
+        "lag": max(0, int(health.lag.total_seconds())),
+        "failures": failures.values("issue_id", "issue__title", "failure"),
+        "mail": backlog(),
+        "last_backup": LogEntry.objects.filter(group=None, action=BACKUP_ACTION).last(),
+        "findings": checks.check_settings() + checks.check_deployment(),
+        "version": version("liquidsite"),
+        "database": connection.display_name,
+        "separate_workers": bool(settings.REDIS_URL),
+        "requires_second_factor": settings.REQUIRE_SECOND_FACTOR,
+    }
+    return render(request, "status.html", context)

@@ -1,0 +1,10 @@
+from django.dispatch import receiver
+
+from delegation.models.mail import Mailing
+from delegation.services import announcements
+from tally.signals import result_published
+
+
+@receiver(result_published)
+def tell_roll_the_result(*, issue_id: int, **_signal: object) -> None:
+    announcements.tell_roll(Mailing.Kind.RESULT, issue_id)
