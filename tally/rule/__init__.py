@@ -20,12 +20,18 @@ Voters 0 and 1 name each other first, and each has a different caster as a backu
 """
 
 from ._assignment import Assignment, assign
+from ._branchings import count_cheapest_branchings
 from ._effort import DEFAULT_PRECISION
 from ._electorate import MAX_DELEGATIONS, MAX_RANK, MAX_VOTERS, Electorate
 from ._errors import InvalidElectorate, LimitExceeded, NoProof, OverBudget
+from ._family import LaminarFamily, laminar_family
+from ._labelled import Limit
+from ._markov import RationalFunction, markov_limit
+from ._random_walk import random_walk
 from ._routes import Cycle, Routes, Step
 from ._rows import Row
 from ._text import fraction_from_text, fraction_to_text
+from ._watershed import power_watershed
 
 __all__ = [
     "DEFAULT_PRECISION",
@@ -36,13 +42,21 @@ __all__ = [
     "Cycle",
     "Electorate",
     "InvalidElectorate",
+    "LaminarFamily",
+    "Limit",
     "LimitExceeded",
     "NoProof",
     "OverBudget",
+    "RationalFunction",
     "Routes",
     "Row",
     "Step",
     "assign",
+    "count_cheapest_branchings",
     "fraction_from_text",
     "fraction_to_text",
+    "laminar_family",
+    "markov_limit",
+    "power_watershed",
+    "random_walk",
 ]

@@ -4,7 +4,6 @@ Mass is conserved. So if x approximates the flow x = b + Pᵀx, the sinks are of
 ‖b + Pᵀx − x‖₁ in all, whatever the conditioning.
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -72,7 +71,7 @@ def absorb(
         bits = bits_for(16 * rounding_noise(chain) / (effort.precision * unit))
         scale = unit << bits
         if inflow.dtype == object:
-            scaled = objects(int(math.floor(amount * 2**bits)) for amount in inflow)
+            scaled = objects(int(amount * 2**bits) for amount in inflow)
         else:
             scaled = inflow.astype(object) << bits
         flow = solver(chain, scaled, int(effort.precision * scale))

@@ -1,7 +1,7 @@
 """The rule's result, and the function that computes it."""
 
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields
 from fractions import Fraction
 from functools import cached_property
@@ -15,6 +15,7 @@ from ._count import Counting
 from ._effort import DEFAULT_PRECISION, Effort
 from ._electorate import Electorate
 from ._fulkerson import Contraction
+from ._reduction import Reduction
 from ._routes import Cycle, RouteFinder, Routes
 from ._rows import Row, row_from
 from ._storage import pack, unpack
@@ -38,15 +39,12 @@ def assign(
     `scale_shares` scales each rank's shares to a mean of 1, once isolated delegates are dropped.
     `progress` is called with the name of each stage as it begins.
     """
-    if not isinstance(precision, Fraction | int) or precision < 0:
-        raise ValueError("precision must be a Fraction of at least 0.")
-    counting = Counting(
-        electorate,
-        scale_shares=scale_shares,
-        effort=Effort(Fraction(precision), prefer_exact),
-        progress=progress or (lambda stage: None),
-    )
-    return Assignment(counting.contraction, counting.count, counting.witnesses, counting.details)
+    effort = Effort.checked(precision, prefer_exact)
+    report = progress or (lambda stage: None)
+    reduction = Reduction(electorate, effort, scale_shares=scale_shares, progress=report)
+    report("Adding up weights")
+    counting = Counting(electorate, reduction, effort)
+    return Assignment(reduction.contraction, counting.count, counting.witnesses, counting.details)
 
 
 class Assignment:
@@ -104,18 +102,25 @@ class Assignment:
         """The delegations and closed sets that this vote passes. `budget` is as above."""
         return self._finder.routes(self._known(voter), self._count.precision, budget)
 
-    def arrivals(self, caster: int) -> dict[int, Fraction]:
-        """The weight that reaches a caster from each voter whose delegation to them is used."""
+    def arrivals(
+        self, caster: int, *, largest: int | None = None, among: Collection[int] | None = None
+    ) -> dict[int, Fraction]:
+        """The weight that reaches a caster from each voter whose delegation to them is used.
+
+        The largest come first. `among` keeps only these voters, and `largest` only so many.
+        """
         position = _position(self._count, self._known(caster))
         if position is None:
             raise ValueError(f"Voter {caster} does not cast.")
         details = self._finder.details
-        span = slice(*details.arrival_starts[position : position + 2].tolist())
+        chosen = np.arange(*details.arrival_starts[position : position + 2].tolist())
+        if among is not None:
+            chosen = chosen[np.isin(details.arrival_voters[chosen], list(among))]
         columns = details.arrival_voters, details.numerators, details.denominators
         return {
             voter: Fraction(numerator, denominator * details.scale)
             for voter, numerator, denominator in zip(
-                *(column[span].tolist() for column in columns), strict=True
+                *(column[chosen[:largest]].tolist() for column in columns), strict=True
             )
         }
 

@@ -1,7 +1,5 @@
-"""The rule from start to finish."""
+"""Each caster's weight, and the details that explain it."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -12,93 +10,63 @@ from ._chain import Forks, find_forks
 from ._effort import Effort
 from ._electorate import Electorate
 from ._elimination import Values
-from ._exits import ExitOdds, exit_odds
-from ._fulkerson import contract
-from ._graph import delegation_graph
+from ._exits import ExitOdds
+from ._reduction import Reduction
 from ._tables import Count, Details, Witnesses
 
 
 class Counting:
-    """One run of the rule."""
+    """The voters' weights, run through a reduction."""
 
-    def __init__(
-        self,
-        electorate: Electorate,
-        *,
-        scale_shares: bool,
-        effort: Effort,
-        progress: Callable[[str], object],
-    ) -> None:
-        self._size = len(electorate)
+    def __init__(self, electorate: Electorate, reduction: Reduction, effort: Effort) -> None:
         self._weights, self._unit = electorate._weights, electorate._weight_unit
-        self._effort = effort
+        self._reduction, self._effort = reduction, effort
+        self.count, self._absorbed = self._weigh()
+        self.witnesses = _witnesses(reduction.exits, self._absorbed, reduction.chain.size)
 
-        progress("Finding isolated voters")
-        graph = delegation_graph(electorate, scale_shares=scale_shares)
-        progress("Contracting cycles")
-        self.contraction, tight = contract(graph)
-        self._coefficients = graph.coefficients(tight)
-        self._casters = np.flatnonzero(graph.casts)
-        progress("Splitting votes at cycles")
-        self._states = self.contraction.parent == indices(len(self.contraction.parent))
-        forks = find_forks(
-            self.contraction.starts, self.contraction.targets, self._states, self._casters
-        )
-        self._exits = self._exit_odds(forks.nodes)
-        progress("Adding up weights")
-        self._fork_steps, self._chain = forks.steps, forks.chain(self._exits.odds)
-        self.count, self._absorbed = self._weigh(forks)
-        self.witnesses = _witnesses(self._exits, self._absorbed, self._chain.size)
-
-    def _exit_odds(self, states: Indices) -> ExitOdds:
-        total = Fraction(int(self._weights.sum()), self._unit)
-        per_vote = replace(self._effort, precision=self._effort.precision / (4 * max(total, 1)))
-        return exit_odds(self.contraction, self._coefficients, self._size, states, per_vote)
-
-    def _inflow(self, forks: Forks) -> tuple[Indices, Integers]:
-        """Each voter's first stop, and the weight that starts out from each fork and sink."""
-        stop = forks.stop[self.contraction.state[: self._size]]
+    def _inflow(self, forks: Forks, stops: Indices) -> Integers:
+        """The weight that starts out from each fork and sink."""
         # Voters without a stop land in a spare place at the end.
-        return stop, sum_by(stop, self._weights, len(forks.nodes) + forks.sinks + 1)[:-1]
+        return sum_by(stops, self._weights, len(forks.nodes) + forks.sinks + 1)[:-1]
 
-    def _weigh(self, forks: Forks) -> tuple[Count, Absorbed]:
-        chain, doubt = self._chain, self._exits.doubt
-        stop, inflow = self._inflow(forks)
+    def _weigh(self) -> tuple[Count, Absorbed]:
+        reduction = self._reduction
+        forks, chain, doubt = reduction.forks, reduction.chain, reduction.exits.doubt
+        stops = reduction.stops(forks)
+        inflow = self._inflow(forks, stops)
         doubted = doubt * Fraction(int(inflow[: chain.size].sum()), self._unit)
-        effort = replace(self._effort, precision=self._effort.precision - doubted)
+        effort = self._effort.less(doubted)
         absorbed = absorb(chain, inflow, self._unit, effort, fixed_point=bool(doubt))
         count = Count(
-            self._casters,
+            reduction.casters,
             *absorbed.columns(chain.size),
             scale=absorbed.scale,
             error_bound=absorbed.error + doubted,
             precision=self._effort.precision,
-            stop=stop,
+            stop=stops,
             forks=forks.nodes,
             starts=chain.starts,
             targets=chain.targets,
             odds=chain.odds,
-            doubtful=forks.stop[self._doubtful(self._exits)],
+            doubtful=forks.stop[reduction.doubtful(reduction.exits)],
             doubt=doubt,
         )
         return count, absorbed
 
-    def _doubtful(self, exits: ExitOdds) -> Indices:
-        return np.unique(self.contraction.state[exits.approximated])
-
     def details(self) -> Details:
-        contraction, size = self.contraction, self._size
+        reduction = self._reduction
+        contraction, size, exits = reduction.contraction, reduction.size, reduction.exits
         nodes, degree = len(contraction.parent), np.diff(contraction.starts)
-        skipped = self._states & (degree > 1) & ~marked(self.count.forks, nodes)
-        more = self._exit_odds(np.flatnonzero(skipped))
-        odds = widened(np.where(np.repeat(skipped, degree), more.odds, self._exits.odds))
-        outer = np.repeat(self._states, degree)
+        skipped = reduction.states & (degree > 1) & ~marked(self.count.forks, nodes)
+        more = reduction.exit_odds(np.flatnonzero(skipped))
+        odds = widened(np.where(np.repeat(skipped, degree), more.odds, exits.odds))
+        outer = np.repeat(reduction.states, degree)
         state_of_voter = contraction.state[:size]
         state_of_edge = contraction.state[contraction.voters]
         return Details(
             odds,
-            np.concatenate((self._doubtful(self._exits), self._doubtful(more))),
-            self._exits.doubt + more.doubt,
+            np.concatenate((reduction.doubtful(exits), reduction.doubtful(more))),
+            exits.doubt + more.doubt,
             *_grouped(state_of_voter - size, state_of_voter >= size, nodes - size),
             *_grouped(state_of_edge - size, ~outer, nodes - size),
             *self._arrivals(odds, outer),
@@ -108,29 +76,35 @@ class Counting:
         self, odds: Integers, outer: Mask
     ) -> tuple[Indices, Indices, Integers, Integers, int]:
         """Follow the flow outside the forks, with each edge into a caster as a sink of its own."""
-        contraction, nodes = self.contraction, len(self.contraction.parent)
+        reduction, casters = self._reduction, self._reduction.casters
+        contraction, nodes = reduction.contraction, len(reduction.states)
         position = np.full(nodes, -1)
-        position[self._casters] = indices(len(self._casters))
+        position[casters] = indices(len(casters))
         caster = position[contraction.targets]
-        arrival_starts, edges = _grouped(caster, outer & (caster >= 0), len(self._casters))
+        arrival_starts, edges = _grouped(caster, outer & (caster >= 0), len(casters))
         sinks = nodes + indices(len(edges))
         targets = contraction.targets.copy()
         targets[edges] = sinks
         # The forks' flows are known. So they take nothing in here, and their exits are sources.
-        unsolved = self._states & ~marked(self.count.forks, nodes)
+        unsolved = reduction.states & ~marked(self.count.forks, nodes)
         rest = find_forks(
             np.pad(contraction.starts, (0, len(edges)), mode="edge"),
             targets,
             np.pad(unsolved, (0, len(edges))),
             sinks,
         )
-        scale, stops = self._absorbed.scale, rest.stop[targets[self._fork_steps]]
-        inflow = self._inflow(rest)[1].astype(object) * (scale // self._unit)
-        np.add.at(inflow, stops[stops >= 0], self._absorbed.carried(self._chain)[stops >= 0])
+        scale, stops = self._absorbed.scale, rest.stop[targets[reduction.forks.steps]]
+        inflow = self._inflow(rest, reduction.stops(rest)).astype(object) * (scale // self._unit)
+        np.add.at(inflow, stops[stops >= 0], self._absorbed.carried(reduction.chain)[stops >= 0])
         chain = rest.chain(odds)
         absorbed = absorb(chain, inflow, scale, self._effort)
-        voters = contraction.voters[edges]
-        return arrival_starts, voters, *absorbed.columns(chain.size), absorbed.scale
+        numerators, denominators = absorbed.columns(chain.size)
+        # Doubles are good enough to put the largest first. As parts of the whole, none overflows.
+        whole = int(self._weights.sum()) * absorbed.scale + 1
+        sizes = (numerators / (denominators.astype(object) * whole)).astype(float)
+        order = np.lexsort((-sizes, caster[edges]))
+        voters = contraction.voters[edges[order]]
+        return arrival_starts, voters, numerators[order], denominators[order], absorbed.scale
 
 
 def _grouped(groups: Indices, chosen: Mask, size: int) -> tuple[Indices, Indices]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from ._elimination import Meter, TooHard
 from ._errors import NoProof
@@ -27,6 +27,16 @@ class Effort:
 
     precision: Fraction = DEFAULT_PRECISION
     prefer_exact: bool = True
+
+    @classmethod
+    def checked(cls, precision: Fraction | int, prefer_exact: bool = True) -> Self:
+        if not isinstance(precision, Fraction | int) or precision < 0:
+            raise ValueError("precision must be a Fraction of at least 0.")
+        return cls(Fraction(precision), prefer_exact)
+
+    def less(self, error: Fraction) -> Self:
+        """What is left once this error has been made."""
+        return replace(self, precision=self.precision - error)
 
     def solve(
         self,

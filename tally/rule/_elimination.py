@@ -6,7 +6,8 @@ The unknowns x satisfy, for every state j,
 """
 
 import heapq
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat
@@ -53,18 +54,24 @@ class Balance:
     rates: Rates
     outflow: Values
     inflow: Values
+    _pivots: list[fmpq] = field(default_factory=list, init=False)
 
     def solve(self, meter: Meter) -> Values:
         eliminated = self.shrink(meter)
         if not self.rates:
             return substitute(eliminated, {}, meter)
-        # The solution is about as long as the determinant, and that as the diagonal's product.
-        bits = sum(total.height_bits() for total in self.outflow.values())
-        bits += max(amount.height_bits() for amount in self.inflow.values())
-        size = len(self.rates)
-        meter.charge(size * size * (1 + bits // 1024))
-        meter.foresee(2 * (size + len(eliminated)), bits)
-        return substitute(eliminated, self._solve_densely(), meter)
+        bits = self._pay_for_core(meter)
+        meter.foresee(2 * (len(self.rates) + len(eliminated)), bits)
+        inflow = fmpq_mat(len(self.rates), 1, [self.inflow[state] for state in self.rates])
+        solution = self._matrix().solve(inflow).entries()
+        return substitute(eliminated, dict(zip(self.rates, solution, strict=True)), meter)
+
+    def determinant(self, meter: Meter) -> fmpq:
+        """By the matrix tree theorem, the weight of all forests that lead out of the states."""
+        self.shrink(meter)
+        self._pay_for_core(meter)
+        determinant: fmpq = math.prod(self._pivots, start=self._matrix().det())
+        return determinant
 
     def shrink(self, meter: Meter) -> list[tuple[int, fmpq, Values]]:
         """Bypass the states that are cheap to bypass, and leave the core.
@@ -84,6 +91,7 @@ class Balance:
             if state not in rates or fill != len(sources[state]) * len(rates[state]):
                 continue
             row, total = rates.pop(state), outflow.pop(state)
+            self._pivots.append(total)
             constant = inflow.pop(state) / total
             terms = {source: rates[source].pop(state) / total for source in sources.pop(state)}
             eliminated.append((state, constant, terms))
@@ -103,7 +111,15 @@ class Balance:
                 heapq.heappush(queue, (len(sources[other]) * len(rates[other]), other))
         return eliminated
 
-    def _solve_densely(self) -> Values:
+    def _pay_for_core(self, meter: Meter) -> int:
+        """Charge for the dense solver, and return the expected length of its numbers."""
+        # The solution is about as long as the determinant, and that as the diagonal's product.
+        bits = sum(total.height_bits() for total in self.outflow.values())
+        bits += max((amount.height_bits() for amount in self.inflow.values()), default=0)
+        meter.charge(len(self.rates) ** 2 * (1 + bits // 1024))
+        return bits
+
+    def _matrix(self) -> Any:
         size = len(self.rates)
         number = {state: index for index, state in enumerate(self.rates)}
         matrix: Any = fmpq_mat(size, size)
@@ -111,8 +127,7 @@ class Balance:
             matrix[number[state], number[state]] = self.outflow[state]
             for target, rate in row.items():
                 matrix[number[target], number[state]] = -rate
-        solution = matrix.solve(fmpq_mat(size, 1, [self.inflow[state] for state in number]))
-        return dict(zip(number, solution.entries(), strict=True))
+        return matrix
 
 
 def substitute(eliminated: list[tuple[int, fmpq, Values]], values: Values, meter: Meter) -> Values:

@@ -19,7 +19,7 @@ def exact_flow(chain: Chain, inflow: Integers, meter: Meter) -> list[Any]:
 
     The amounts are integers or FLINT fractions.
     """
-    components = _in_order_of_flow(chain, meter)
+    components = in_order_of_flow(chain, meter)
     steps = StepLists(chain)
     starts, targets, odds = steps.starts, steps.targets, steps.odds
     amounts: list[Any] = inflow.tolist()
@@ -50,7 +50,8 @@ class StepLists:
             return {states[0]: fmpq(inflow[states[0]]) / self.leaving[states[0]]}
         return self.balance(states, inflow).solve(meter)
 
-    def balance(self, states: list[int], inflow: list[Any]) -> Balance:
+    def rates(self, states: list[int]) -> Rates:
+        """The odds between these states, without loops."""
         rates: Rates = {state: {} for state in states}
         for state, row in rates.items():
             for step in range(self.starts[state], self.starts[state + 1]):
@@ -58,14 +59,17 @@ class StepLists:
                 if target != state and target in rates:
                     rate = fmpq(self.odds[step])
                     row[target] = row[target] + rate if target in row else rate
+        return rates
+
+    def balance(self, states: list[int], inflow: list[Any]) -> Balance:
         return Balance(
-            rates,
+            self.rates(states),
             outflow={state: fmpq(self.leaving[state]) for state in states},
             inflow={state: fmpq(inflow[state]) for state in states},
         )
 
 
-def _in_order_of_flow(chain: Chain, meter: Meter) -> Iterator[list[int]]:
+def in_order_of_flow(chain: Chain, meter: Meter) -> Iterator[list[int]]:
     if chain.size <= 1:
         return iter([[0]] * chain.size)
     inner = np.flatnonzero(chain.targets < chain.size)

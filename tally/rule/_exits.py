@@ -61,8 +61,8 @@ def exit_odds(
     owners = tails_of(contraction.starts)
     shared = marked(owners[numerators != denominators], nodes)
     uneven = _uneven_sets(contraction, owners, shared) & marked(states, nodes)[contraction.state]
-    children = np.flatnonzero(uneven[contraction.parent] & (contraction.parent != indices(nodes)))
-    children = children[np.argsort(contraction.parent[children], kind="stable")]
+    children = contraction.children()
+    children = children[uneven[contraction.parent[children]]]
     states = states[uneven[states] | shared[states]]
 
     found = ExitOdds(odds)
@@ -70,7 +70,7 @@ def exit_odds(
         parts = 4 * max(1, int(uneven.sum())) / min(effort.precision, Fraction(1))
         found.tolerance = Fraction(1, 2 ** bits_for(parts))
     edges, starts = slices(contraction.starts, np.concatenate((children, states)))
-    exits = _Exits(contraction, coefficients, uneven, edges, starts)
+    exits = Exits(contraction, coefficients, uneven, edges, starts)
     per_set = replace(effort, precision=found.tolerance)
     rates: Rates = {}
     parents = [*contraction.parent[children].tolist(), -1]
@@ -108,7 +108,7 @@ def _uneven_sets(contraction: Contraction, owners: Indices, shared: Mask) -> Mas
     return reaching(marked(parent[unbalanced], nodes), parent[inner_sets], inner_sets)
 
 
-class _Exits:
+class Exits:
     """The weights t(u) · q of some nodes' exits, with t kept lazily in a union-find forest."""
 
     def __init__(

@@ -36,6 +36,11 @@ class Contraction:
     ranks: Indices
     targets: Indices
 
+    def children(self) -> Indices:
+        """The nodes that have a parent, in the order of their parents."""
+        children = np.flatnonzero(self.parent != indices(len(self.parent)))
+        return children[np.argsort(self.parent[children], kind="stable")]
+
 
 def contract(graph: Graph) -> tuple[Contraction, Indices]:
     """Run Fulkerson's algorithm. Also returns each tight edge's position in the graph."""

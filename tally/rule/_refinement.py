@@ -9,19 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
-from numpy.typing import NDArray
 
 from ._arrays import Integers, objects, sum_by
 from ._chain import Chain
+from ._doubles import chances, solve_in_doubles, to_digits
 from ._elimination import Balance, Meter, TooHard, substitute
 from ._exact import StepLists
 
-_MAX_ITERATIONS = 1500
-#: The most that one solve in doubles is asked to shrink the residual by.
-_BEST_GAIN = 1e-11
 _SHORT_ODDS = 2**16
-
-Doubles = NDArray[np.float64]
 
 
 class Flow(NamedTuple):
@@ -57,7 +52,7 @@ def refine(chain: Chain, inflow: Integers, goal: int) -> Flow:
     residual = inflow[: chain.size]
     flow = Flow(np.zeros(chain.size, dtype=object), inflow, residual, int(residual.sum()))
     while flow.error > goal:
-        better = corrector.improve(flow, max(_BEST_GAIN, goal / flow.error / 16))
+        better = corrector.improve(flow, goal)
         if better.error > max(goal, flow.error // 8):
             raise TooHard
         flow = better
@@ -123,19 +118,17 @@ class _Corrector:
 
         self.chain, self.inflow = chain, inflow
         shape = chain.size + chain.sinks, chain.size
-        chances = (chain.odds / chain.totals[chain.tails]).astype(float)
-        moves = csc_array((chances, chain.targets, chain.starts), shape=shape)
-        self.matrix = eye_array(chain.size, format="csr") - moves.tocsr()[: chain.size]
+        self.matrix = eye_array(chain.size, format="csr") - chances(chain).T.tocsr()[: chain.size]
         self.odds: Any = None
         if _has_short_odds(chain):
             odds = chain.odds.astype(np.int64)
             self.odds = csc_array((odds, chain.targets, chain.starts), shape=shape)
 
-    def improve(self, flow: Flow, gain: float) -> Flow:
+    def improve(self, flow: Flow, goal: int) -> Flow:
         chain = self.chain
-        correction, exponent = self._solve(flow, gain)
+        correction, exponent = solve_in_doubles(self.matrix, flow.residual, flow.error, goal)
         if self.odds is None:
-            digits, shift = _to_digits(correction, exponent, 62)
+            digits, shift = to_digits(correction, exponent, 62)
             through = flow.through + (digits.astype(object) << shift)
             return measure(chain, self.inflow, np.maximum(through, 0))
 
@@ -143,34 +136,10 @@ class _Corrector:
         # change in arrivals is one product of machine integers, sized so that none can overflow.
         totals = chain.totals.astype(np.int64)
         largest = max(totals.max(), self.odds.sum(axis=1).max())
-        digits, shift = _to_digits(correction / totals, exponent, 62 - int(largest).bit_length())
+        digits, shift = to_digits(correction / totals, exponent, 62 - int(largest).bit_length())
         through = flow.through + ((digits * totals).astype(object) << shift)
         if through.min() < 0:
             return measure(chain, self.inflow, np.maximum(through, 0))
         arriving = flow.arriving + ((self.odds @ digits).astype(object) << shift)
         residual = arriving[: chain.size] - through
         return Flow(through, arriving, residual, int(np.abs(residual).sum()))
-
-    def _solve(self, flow: Flow, gain: float) -> tuple[Doubles, int]:
-        """The correction, as doubles times 2**exponent, so that integers may have any length."""
-        from scipy.sparse.linalg import bicgstab
-
-        exponent = flow.error.bit_length()
-        excess = max(0, exponent - 900)
-        residual = (flow.residual >> excess if excess else flow.residual).astype(float)
-        with np.errstate(all="ignore"):
-            correction, _ = bicgstab(
-                self.matrix,
-                np.ldexp(residual, excess - exponent),
-                rtol=gain,
-                maxiter=_MAX_ITERATIONS,
-            )
-        if not np.isfinite(correction).all():
-            raise TooHard
-        return correction, exponent
-
-
-def _to_digits(values: Doubles, exponent: int, bits: int) -> tuple[Integers, int]:
-    """Round values * 2**exponent to digits * 2**shift, with no digit above 2**bits."""
-    shift = max(0, exponent + int(np.frexp(np.abs(values).max())[1]) - bits)
-    return np.rint(np.ldexp(values, exponent - shift)).astype(np.int64), shift

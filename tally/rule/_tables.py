@@ -57,7 +57,7 @@ class Details:
     # The tight edges inside each, likewise.
     inner_starts: Indices
     inner_edges: Indices
-    # By caster, the voters from whom weight arrives; and how much, as for `Count`.
+    # By caster, the voters from whom weight arrives, largest first; and how much, as for `Count`.
     arrival_starts: Indices
     arrival_voters: Indices
     numerators: Integers

@@ -85,3 +85,12 @@ def test_only_casters_have_a_weight_and_arrivals():
     assert [voter for voter in [-1, 0, 2, 4, "2"] if voter in assignment.weights] == [2]
     with pytest.raises(ValueError, match="Voter 0 does not cast"):
         assignment.arrivals(0)
+
+
+def test_arrivals_come_largest_first_and_can_be_narrowed():
+    edges = (1, 0, 1), (2, 0, 1), (3, 0, 1), (3, 4, 1)
+    arrivals = small([0, 4], *edges, weights=[1, 2, 9, 5, 1]).assign().arrivals
+    assert list(arrivals(0).items()) == [(2, 9), (3, Fraction(5, 2)), (1, 2)]
+    assert list(arrivals(0, largest=2)) == [2, 3]
+    assert arrivals(0, among={1, 3, 4}, largest=1) == {3: Fraction(5, 2)}
+    assert arrivals(0, among=[]) == {}
