@@ -22,6 +22,8 @@ GARBLED = re.compile(
     \ufffd                                 # a byte that it does not define
     | [À-ÿ]{4}                             # a word in Cyrillic, Greek, Hebrew or Arabic
     | [a-zß-ÿ][À-ÖØ-ÞŠŒŽŸ]                 # a capital inside a word
+    | [A-Z][À-ÖØ-ÞŠŒŽŸ][a-z]               # or as its second letter
+    | [^\W\d]{3}³                          # Polish ł at a word's end, unlike m³
     | [ÂÃ][^\x00-\x7fÀ-ÿ]                  # UTF-8
     | [^\W\d][‚ƒ„†‡ˆ‰‹˜¡-©«¬¯±µ¶¸¹¼-¿×÷]    # a symbol after a letter,
     | [ƒ†‡ˆ‰˜¢-¦¨¬¯²³¶¸¹¼-¾×÷][^\W\d]      # before one,

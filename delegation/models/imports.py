@@ -1,4 +1,5 @@
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from delegation.models.groups import Group
 from delegation.models.voters import Voter
@@ -23,10 +24,10 @@ class Upload(models.Model):
         REFUSED = "refused"
 
     class Step(models.IntegerChoices):
-        WAITING = 0
-        READING = 1
-        COMPARING = 2
-        SAVING = 3
+        WAITING = 0, _("Waiting to start…")
+        READING = 1, _("Reading the list…")
+        COMPARING = 2, _("Comparing it with the group…")
+        SAVING = 3, _("Saving…")
 
     group = models.ForeignKey(Group, models.PROTECT, related_name="uploads")
     actor = models.ForeignKey(Voter, models.PROTECT, related_name="uploads")
@@ -36,7 +37,7 @@ class Upload(models.Model):
     language = models.CharField(max_length=10)  # in which the worker words its refusals
     remove_absent = models.BooleanField(default=False)
     invite = models.BooleanField(default=False)
-    created_at = models.DateTimeField()
+    queued_at = models.DateTimeField()  # when it was uploaded, and then when it was confirmed
 
     state = models.CharField(max_length=16, choices=State, default=State.CHECKING)
     step = models.PositiveSmallIntegerField(choices=Step, default=Step.WAITING)

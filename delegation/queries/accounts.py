@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.models import Session
 from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
@@ -48,11 +49,12 @@ def groups_of(voter: Voter) -> QuerySet[Group]:
 
 
 def session_keys_of(voter: Voter) -> list[str]:
-    """Sessions that mention a person's address, as one does from the request for a code on."""
+    """A person's sessions. One holds their address from the request for a sign-in code on."""
+    sessions = ((each.pk, each.get_decoded()) for each in Session.objects.iterator())
     return [
-        session.pk
-        for session in Session.objects.iterator()
-        if repr(voter.email) in repr(session.get_decoded()).lower()
+        key
+        for key, data in sessions
+        if data.get(SESSION_KEY) == str(voter.pk) or repr(voter.email) in repr(data).lower()
     ]
 
 

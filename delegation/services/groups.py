@@ -11,7 +11,7 @@ from delegation.errors import ConflictError, InvalidError
 from delegation.models import Group, Ranking, Role, Topic, Voter
 from delegation.models.history import CURRENT
 from delegation.queries.access import require_admin, require_organizer
-from delegation.services import log
+from delegation.services import invitations, log
 from delegation.services.accounts import account_for, lock_account
 from delegation.services.validation import check_fields
 
@@ -89,11 +89,15 @@ def delete_topic(*, actor: Voter | None, topic: Topic) -> None:
 
 
 @transaction.atomic
-def appoint(*, actor: Voter | None, group: Group, email: str, kind: Role.Kind) -> Voter:
+def appoint(
+    *, actor: Voter | None, group: Group, email: str, kind: Role.Kind, invite: bool = False
+) -> Voter:
     """`grant_role` by address, for someone who may not have an account yet."""
     _begin_role_change(actor, group, kind)
     voter = account_for(email)
     grant_role(actor=actor, group=group, voter=voter, kind=kind)
+    if invite:
+        invitations.invite(actor=actor, group=group, voter_ids=[voter.pk])
     return voter
 
 

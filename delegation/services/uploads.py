@@ -45,7 +45,7 @@ def start_upload(
         file_name=file_name[:255],
         remove_absent=remove_absent,
         language=translation.get_language(),
-        created_at=database.now(),
+        queued_at=database.now(),
     )
     doorbell.ring(PROCESS_TASK, upload.pk)
     return upload
@@ -57,7 +57,9 @@ def confirm_upload(*, actor: Voter, upload: Upload, previewed: str, invite: bool
     require_organizer(actor, upload.group)
     stored = Upload.objects.filter(pk=upload.pk, summary__digest=previewed)
     waiting = stored.filter(state=Upload.State.PREVIEWED)
-    if waiting.update(state=Upload.State.APPLYING, actor=actor, invite=invite):
+    if waiting.update(
+        state=Upload.State.APPLYING, actor=actor, invite=invite, queued_at=database.now()
+    ):
         doorbell.ring(PROCESS_TASK, upload.pk)
     elif not stored.exists():
         raise ConflictError(_("The preview has changed since you opened it. Check it again."))
@@ -94,7 +96,7 @@ def process_upload(upload_id: int) -> None:
 def sweep_uploads() -> None:
     for upload_id in _unclaimed().values_list("pk", flat=True):
         doorbell.ring(PROCESS_TASK, upload_id)
-    expired = Upload.objects.filter(created_at__lt=database.now() - KEPT_FOR)
+    expired = Upload.objects.filter(queued_at__lt=database.now() - KEPT_FOR)
     if expired.exists():  # a DELETE would wait for SQLite's write lock even with nothing to do
         expired.delete()
 

@@ -1,0 +1,79 @@
+from typing import Any
+
+from django import forms
+from django.utils.text import slugify
+from django.utils.translation import gettext_lazy as _
+
+from delegation.models import Role
+from delegation.services.groups import MAX_RECONFIRM_MONTHS, time_zones
+from delegation.text import fold
+
+SLUG_LENGTH = 50
+
+
+def _time_zone_choices() -> list[tuple[str, str]]:
+    return [(zone, zone.replace("_", " ")) for zone in sorted(time_zones())]
+
+
+class GroupForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=150)
+    time_zone = forms.ChoiceField(
+        label=_("Time zone"),
+        choices=_time_zone_choices,
+        help_text=_(
+            "Where most members live. Mail gives times in this zone unless they chose one."
+        ),
+    )
+
+
+class NewGroupForm(GroupForm):
+    field_order = ["name", "slug"]
+
+    slug = forms.SlugField(
+        label=_("Short name (optional)"),
+        max_length=SLUG_LENGTH,
+        required=False,
+        help_text=_(
+            "Part of the group’s web address, and cannot change. "
+            "Leave it blank to have it made from the name."
+        ),
+    )
+
+    def clean_slug(self) -> str:
+        name = self.cleaned_data.get("name", "")
+        slug: str = self.cleaned_data["slug"] or slugify(fold(name))[:SLUG_LENGTH].strip("-")
+        if name and not slug:
+            raise forms.ValidationError(_("Give a short name in Latin letters or digits."))
+        return slug
+
+
+class GroupSettingsForm(GroupForm):
+    reconfirm_after_months = forms.IntegerField(
+        label=_("Ask members to reconfirm their rankings after this many months"),
+        min_value=1,
+        max_value=MAX_RECONFIRM_MONTHS,
+        required=False,
+        help_text=_("Leave it blank never to ask."),
+    )
+    unconfirmed_rankings_lapse = forms.BooleanField(
+        label=_("Let unconfirmed rankings lapse"),
+        required=False,
+        help_text=_("A lapsed ranking does not apply to new issues until its voter confirms it."),
+    )
+
+
+class TopicForm(forms.Form):
+    name = forms.CharField(label=_("Topic name"), max_length=150)
+
+
+class OfficerForm(forms.Form):
+    email = forms.EmailField(label=_("Email address"))
+    kind = forms.TypedChoiceField(
+        label=_("Office"), choices=Role.Kind.choices, coerce=Role.Kind, initial=Role.Kind.ORGANIZER
+    )
+    invite = forms.BooleanField(label=_("Send an invitation"), required=False, initial=True)
+
+    def __init__(self, *args: Any, offers_auditor: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not offers_auditor:
+            self.fields["kind"].widget = forms.HiddenInput()

@@ -1,0 +1,92 @@
+"""People across all groups: the admins' list, one account, and a voter's own data."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from delegation.forms.people import ErasureForm, IdentityForm
+from delegation.models import Voter
+from delegation.queries.access import require_admin, visible_groups
+from delegation.queries.accounts import groups_of, require_account_manager
+from delegation.queries.people import matching, unerased_people
+from delegation.queries.personal_data import personal_data
+from delegation.services import people
+from delegation.views.base import refusals_on, signed_in
+
+PAGE_SIZE = 50
+
+
+@require_safe
+def everyone(request: HttpRequest) -> HttpResponse:
+    require_admin(signed_in(request))
+    text = request.GET.get("q", "")
+    context = {
+        "page": Paginator(matching(unerased_people(), text), PAGE_SIZE).get_page(
+            request.GET.get("page")
+        ),
+        "admins": matching(unerased_people().filter(is_admin=True), ""),
+        "text": text,
+    }
+    return render(request, "people/people.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def person(request: HttpRequest, voter_id: int) -> HttpResponse:
+    actor, voter = signed_in(request), _managed_person(request, voter_id)
+    form = IdentityForm(
+        request.POST if request.method == "POST" else None,
+        initial={"name": voter.name, "email": voter.email},
+    )
+    if form.is_valid():
+        with refusals_on(form), transaction.atomic():
+            people.rename(actor=actor, voter=voter, name=form.cleaned_data["name"])
+            people.change_email(actor=actor, voter=voter, email=form.cleaned_data["email"])
+            messages.success(request, _("The account is saved."))
+            return redirect("person", voter_id)
+        voter.refresh_from_db()
+    context = {"person": voter, "groups": groups_of(voter).order_by("name"), "form": form}
+    return render(request, "people/person.html", context)
+
+
+@require_POST
+def set_admin(request: HttpRequest, voter_id: int, is_admin: bool) -> HttpResponse:
+    actor, voter = signed_in(request), _managed_person(request, voter_id)
+    people.set_admin(actor=actor, voter=voter, is_admin=is_admin)
+    message = _("%(name)s is now an admin.") if is_admin else _("%(name)s is no longer an admin.")
+    messages.success(request, message % {"name": voter})
+    return redirect("groups") if voter == actor else redirect("person", voter_id)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def erase(request: HttpRequest, voter_id: int) -> HttpResponse:
+    actor, voter = signed_in(request), _managed_person(request, voter_id)
+    form = ErasureForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            people.erase_voter(actor=actor, voter=voter)
+            messages.success(request, _("The person is erased."))
+            return redirect("people" if actor.is_admin else "groups")
+    return render(request, "people/erase.html", {"person": voter, "form": form})
+
+
+@require_safe
+def own_data(request: HttpRequest) -> HttpResponse:
+    response = JsonResponse(
+        personal_data(signed_in(request)), json_dumps_params={"indent": 2, "ensure_ascii": False}
+    )
+    response["Content-Disposition"] = 'attachment; filename="my-liquidsite-data.json"'
+    return response
+
+
+def _managed_person(request: HttpRequest, voter_id: int) -> Voter:
+    """To someone who shares no group with a person, that person does not exist."""
+    actor = signed_in(request)
+    voter = get_object_or_404(unerased_people(), pk=voter_id)
+    if not actor.is_admin and not groups_of(voter).filter(pk__in=visible_groups(actor)).exists():
+        raise Http404
+    require_account_manager(actor, voter)
+    return voter

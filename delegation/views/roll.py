@@ -1,0 +1,87 @@
+"""A group's roll, and one member on it."""
+
+from decimal import Decimal
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from delegation.forms.people import NewMemberForm, WeightForm
+from delegation.models.imports import Upload
+from delegation.queries.accounts import may_manage_account
+from delegation.queries.people import matching, people_ever_on_roll, roll_size
+from delegation.services import members
+from delegation.views.base import refusals_on, signed_in
+from delegation.views.group_access import organized_group
+from delegation.weights import MILLION, from_millionths
+
+PAGE_SIZE = 50
+
+
+@require_safe
+def roll(request: HttpRequest, slug: str) -> HttpResponse:
+    group = organized_group(request, slug)
+    text, former = request.GET.get("q", ""), bool(request.GET.get("former"))
+    people = matching(people_ever_on_roll(group).filter(millionths__isnull=former), text)
+    page = Paginator(people, PAGE_SIZE).get_page(request.GET.get("page"))
+    unfinished = [Upload.State.CHECKING, Upload.State.PREVIEWED, Upload.State.APPLYING]
+    context = {
+        "group": group,
+        "size": roll_size(group),
+        "page": page,
+        "rows": [(each, from_millionths(each.millionths or 0)) for each in page],
+        "text": text,
+        "former": former,
+        "uploads": group.uploads.filter(state__in=unfinished).defer("content", "summary"),
+    }
+    return render(request, "roll/roll.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def add(request: HttpRequest, slug: str) -> HttpResponse:
+    group = organized_group(request, slug)
+    form = NewMemberForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            voter = members.add_member(actor=signed_in(request), group=group, **form.cleaned_data)
+            messages.success(request, _("%(email)s is on the roll.") % {"email": voter.email})
+            return redirect("group-roll", slug)
+    context = {"group": group, "form": form}
+    return render(request, "roll/add.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def entry(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
+    actor, group = signed_in(request), organized_group(request, slug)
+    person = get_object_or_404(people_ever_on_roll(group), pk=voter_id)
+    history = list(person.memberships.filter(group=group).order_by("-started_at", "-pk"))
+    form = WeightForm(
+        request.POST if request.method == "POST" else None,
+        initial={"weight": Decimal(history[0].weight_millionths) / MILLION},
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            members.set_membership(actor=actor, group=group, voter=person, **form.cleaned_data)
+            messages.success(request, _("The roll is saved."))
+            return redirect("roll-entry", slug, voter_id)
+    context = {
+        "group": group,
+        "person": person,
+        "on_roll": history[0].ended_at is None,
+        "history": history,
+        "form": form,
+        "manages_account": may_manage_account(actor, person),
+    }
+    return render(request, "roll/entry.html", context)
+
+
+@require_POST
+def remove(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
+    group = organized_group(request, slug)
+    person = get_object_or_404(people_ever_on_roll(group), pk=voter_id)
+    members.remove_member(actor=signed_in(request), group=group, voter=person)
+    messages.success(request, _("%(name)s is no longer on the roll.") % {"name": person})
+    return redirect("roll-entry", slug, voter_id)
