@@ -24,6 +24,11 @@ class Lock(IntEnum):
     VOTER = 2
     LOG = 3
     TALLY = 4
+    MAIL = 5
+    PREVIEW = 6
+    ROW = 7
+    IMPORT = 8
+    RECOUNT = 9
 
 
 _claims_in_this_process: dict[int, int] = {}

@@ -8,3 +8,4 @@ class LiquidsiteConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("liquidsite.celery")  # becomes the app that tasks are sent through
+        import_module("liquidsite.checks")

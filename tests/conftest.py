@@ -2,7 +2,12 @@ import pytest
 from django.core.cache import cache
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["tests.support.cast", "tests.support.worker", "tests.support.browser"]
+pytest_plugins = [
+    "tests.support.cast",
+    "tests.support.worker",
+    "tests.support.browser",
+    "tests.support.smtp",
+]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
