@@ -1,0 +1,191 @@
+"""Check that a bundle is whole, then count it again and compare."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from flint import fmpq
+
+from tally.recount import _methods
+from tally.recount._amounts import ZERO, amount, shown
+from tally.recount._bound import bounded_weights
+from tally.recount._elimination import caster_weights
+from tally.recount._errors import FlawError, TooHardError
+from tally.recount._graph import Graph, graph_of
+from tally.recount._optimality import Family, proved_family
+from tally.recount._pace import Pace
+from tally.recount._report import Report
+from tally.recount._snapshot import snapshot_faults
+from tally.sealing import merkle
+from tally.sealing.canonical import Document, canonical, digest
+
+# How long the recount tries to do without the certificate, in operations.
+_ALLOWANCE = 300_000
+_ALLOWANCE_PER_VOTER = 20
+
+
+def check_bundle(report: Report, bundle: Document, pace: Pace) -> None:
+    pace.stage("hashing the snapshot")
+    report.check("contents", _content_faults(bundle))
+    if not report.check("snapshot", snapshot_faults(bundle["header"]["rules"], bundle["voters"])):
+        return
+    try:
+        _Recount(report, bundle, pace).run()
+    except TooHardError:
+        if report.holds:  # otherwise there is an answer already
+            raise
+
+
+def _content_faults(bundle: Document) -> Iterator[str]:
+    header, voters = bundle["header"], bundle["voters"]
+    if len(voters) != header["size"]:
+        yield f"There are {len(voters):,} voters, but {header['size']:,} were signed for."
+    leaves = [merkle.leaf_of(each["tag"], merkle.entry_digest(canonical(each))) for each in voters]
+    if merkle.root_of(leaves) != header["snapshot_root"]:
+        yield "The voters' entries are not those that were signed."
+    if digest("count", canonical(bundle["count"])) != header["count_digest"]:
+        yield "The weights, the result or the certificate are not those that were signed."
+    if len(bundle.get("names", voters)) != len(voters):
+        yield "There is not one name for each voter."
+
+
+class _Recount:
+    def __init__(self, report: Report, bundle: Document, pace: Pace) -> None:
+        self.report, self.pace = report, pace
+        self.rules, self.count = bundle["header"]["rules"], bundle["count"]
+        self.result = self.count["result"]
+        self.error = amount(self.result["error_bound"])
+        self.names = dict(enumerate(bundle.get("names", ())))
+        pace.stage("building the graph")
+        self.graph: Graph = graph_of(bundle["voters"])
+        self.roll = sum(self.graph.weights, ZERO)
+
+    def run(self) -> None:
+        self.report.check("turnout", self._turnout_differences())
+        self.pace.stage("checking the certificate")
+        family = self._check_certificate()
+        weights = self._check_bound(family) if self.error else self._eliminate(family)
+        if weights is not None:
+            self.report.check("weights", self._weight_differences(weights))
+            self.pace.stage("counting the ballots")
+            self.report.check("result", self._result_differences(weights))
+
+    def _check_certificate(self) -> Family | None:
+        try:
+            family = proved_family(self.graph, self.count["certificate"], self.count["cost"])
+        except FlawError as flaw:
+            self.report.check("certificate", [str(flaw)])
+            return None
+        self.report.check("certificate", [])
+        return family
+
+    def _check_bound(self, family: Family | None) -> dict[int, fmpq] | None:
+        if family is None:
+            return None
+        self.pace.stage("checking the error bound")
+        proof = self.count["certificate"]["bound"]
+        try:
+            weights = bounded_weights(self.graph, family, proof, self.error, self.pace)
+        except FlawError as flaw:
+            self.report.check("bound", [str(flaw)])
+            return None
+        self.report.check("bound", [])
+        self.report.facts.append(("Weights", f"not exact; within {shown(self.error)} votes in all"))
+        return weights
+
+    def _eliminate(self, family: Family | None) -> dict[int, fmpq] | None:
+        """Without the certificate if that is quick; else on the edges that it proves tight."""
+        graph = self.graph
+        self.pace.stage("recounting the weights")
+        self.report.facts.append(("Weights", "exact"))
+        with suppress(TooHardError):
+            allowance = _ALLOWANCE + _ALLOWANCE_PER_VOTER * len(graph.rows)
+            return caster_weights(
+                graph.rows, graph.weights, graph.ballots, self.pace, allowance=allowance
+            )
+        if family is None:
+            return None
+        self.pace.stage("recounting the weights on the tight edges")
+        return caster_weights(family.tight_rows(graph), graph.weights, graph.ballots, self.pace)
+
+    def _turnout_differences(self) -> Iterator[str]:
+        cast, represented = (
+            sum((self.graph.weights[voter] for voter in voters), ZERO)
+            for voters in (self.graph.ballots, self.graph.rows)
+        )
+        parts = {
+            "cast": cast,
+            "represented": represented,
+            "isolated": self.roll - cast - represented,
+        }
+        for part, weight in parts.items():
+            yield from _compare(f"The {part} weight", self.result["turnout"][part], weight)
+
+    def _weight_differences(self, weights: Mapping[int, fmpq]) -> Iterator[str]:
+        stated = dict(self.count["weights"])
+        if len(stated) < len(self.count["weights"]):
+            yield "A caster has two weights."
+        if self.result["exact"] != (not self.error):
+            yield "The result must be called exact if its error bound is 0, and only then."
+        for voter in sorted(stated.keys() - weights.keys()):
+            yield f"There is a weight for {self._name(voter)}, who has no ballot in the snapshot."
+        for caster, weight in weights.items():
+            self.pace.tick()
+            if caster in stated:
+                yield from _compare(f"The weight of {self._name(caster)}", stated[caster], weight)
+            else:
+                yield f"There is no weight for {self._name(caster)}, who cast a ballot."
+
+    def _result_differences(self, weights: Mapping[int, fmpq]) -> Iterator[str]:
+        outcome = self._outcome(weights, self.error)
+        self.report.facts.append(("Recount", self._in_words(outcome.decision)))
+        yield from self._outcome_differences("The", self.result, outcome)
+        direct = self._outcome(dict(enumerate(self.graph.weights)), ZERO)
+        yield from self._outcome_differences("By direct votes, the", self.result["direct"], direct)
+
+    def _outcome(self, weights: Mapping[int, fmpq], error: fmpq) -> _methods.Outcome:
+        return _methods.count(
+            self.rules, self.graph.ballots, weights, roll=self.roll, error=error, pace=self.pace
+        )
+
+    def _outcome_differences(
+        self, the: str, stated: Document, outcome: _methods.Outcome
+    ) -> Iterator[str]:
+        decision = _methods.Decision(stated["verdict"], stated["winners"], stated["tied"])
+        if decision != outcome.decision:
+            yield (
+                f"{the} outcome is stated as [{self._in_words(decision)}], "
+                f"but the recount gives [{self._in_words(outcome.decision)}]."
+            )
+        yield from _compare(f"{the} abstaining weight", stated["abstained"], outcome.abstained)
+        tables = [stated["totals"], *(stated["pairwise"] or ())]
+        recounted = [outcome.totals, *(outcome.pairwise or ())]
+        if list(map(len, tables)) != list(map(len, recounted)):
+            yield f"{the} totals do not fit the options and the method."
+            return
+        for option, total in enumerate(outcome.totals):
+            what = f"{the} total for {self._label(option)}"
+            yield from _compare(what, stated["totals"][option], total)
+        for a, row in enumerate(outcome.pairwise or ()):
+            for b, weight in enumerate(row):
+                what = f"{the} weight that ranks {self._label(a)} above {self._label(b)}"
+                yield from _compare(what, stated["pairwise"][a][b], weight)
+
+    def _in_words(self, decision: _methods.Decision) -> str:
+        words = [decision.verdict.replace("_", " ")]
+        for role, options in (("won by", decision.winners), ("open between", decision.tied)):
+            if options:
+                words.append(f"{role} {', '.join(map(self._label, options))}")
+        return "; ".join(words)
+
+    def _label(self, option: int) -> str:
+        labels = self.rules["options"]
+        return f'"{labels[option]}"' if option < len(labels) else f"option {option}"
+
+    def _name(self, voter: int) -> str:
+        name = self.names.get(voter)
+        return f"voter {voter} ({name})" if name else f"voter {voter}"
+
+
+def _compare(what: str, stated: str, recounted: fmpq) -> Iterator[str]:
+    if (value := amount(stated)) != recounted:
+        yield f"{what} is stated as {shown(value)}, but the recount gives {shown(recounted)}."

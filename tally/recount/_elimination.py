@@ -1,0 +1,183 @@
+"""The casters' weights by the Random Walk Rule, with no step of Fulkerson's algorithm.
+
+An edge is taken with odds q · ε^rank, of which only the leading term is kept. Voters are
+eliminated one at a time: their row is normalised, and whoever led to them is led past them.
+Nothing is ever subtracted, so leading terms stay exact, and order 0 is the limit as ε → 0.
+
+A voter is *drained* once a path of order 0 leads them to a caster. A walk visits such a voter
+only a bounded number of times, so their higher orders vanish in the limit and can be shed.
+
+>>> from flint import fmpq
+>>> one = fmpq(1)
+>>> rows = {0: {1: (1, one), 2: (2, one)}, 1: {0: (1, one), 3: (2, 3 * one)}}
+>>> caster_weights(rows, [one] * 4, [2, 3], Pace(60, print))
+{2: 3/2, 3: 5/2}
+"""
+
+from collections.abc import Collection, Iterable
+from heapq import heapify, heappop, heappush
+
+from flint import fmpq
+
+from tally.recount._amounts import ONE, ZERO
+from tally.recount._dense import closed_classes, effort_of, visits
+from tally.recount._errors import TooHardError
+from tally.recount._graph import SEVERAL, Rows, Term, sole_casters
+from tally.recount._pace import Pace
+
+# Work is counted in operations on one term.
+_ALWAYS_SPARSE = 50
+_DEAREST_VOTER = 3_000
+_DEAREST_SOLVE = 100_000_000
+
+
+def caster_weights(
+    rows: Rows,
+    weights: list[fmpq],
+    casters: Collection[int],
+    pace: Pace,
+    *,
+    allowance: float = float("inf"),
+) -> dict[int, fmpq]:
+    """Raises TooHardError once the work passes `allowance`, or a single step is too dear."""
+    sole = sole_casters(rows, casters)
+    own_rows = {
+        voter: dict(row) if sole[voter] == SEVERAL else {sole[voter]: (0, ONE)}
+        for voter, row in rows.items()
+    }
+    walk = _Walk(own_rows, list(weights), casters, pace, allowance)
+    walk.eliminate_all()
+    return {caster: walk.mass[caster] for caster in casters}
+
+
+class _Walk:
+    def __init__(
+        self, rows: Rows, mass: list[fmpq], casters: Iterable[int], pace: Pace, allowance: float
+    ) -> None:
+        self.rows, self.mass, self.pace, self.allowance = rows, mass, pace, allowance
+        self.incoming: dict[int, set[int]] = {node: set() for node in (*rows, *casters)}
+        self.drained: set[int] = set()
+        self.changed: set[int] = set()
+        for voter, row in rows.items():
+            _lower_to_order_zero(row)
+            for target in row:
+                self.incoming[target].add(voter)
+        self._drain(list(casters))
+
+    def eliminate_all(self) -> None:
+        """Always take the voter who causes the least fill."""
+        queue = [(self._fill(voter), voter) for voter in self.rows]
+        heapify(queue)
+        while self.rows:
+            self.changed.clear()
+            fill, voter = heappop(queue)
+            if voter not in self.rows or fill != self._fill(voter):
+                continue
+            if fill > max(_ALWAYS_SPARSE, len(self.rows) // 2):
+                self._solve_dense_core()
+                self.changed.update(self.rows)
+            else:
+                self._spend(fill, _DEAREST_VOTER)
+                self._eliminate(voter)
+            for other in self.changed:
+                if other in self.rows:
+                    heappush(queue, (self._fill(other), other))
+
+    def _fill(self, voter: int) -> int:
+        return len(self.incoming[voter]) * len(self.rows[voter])
+
+    def _eliminate(self, voter: int) -> None:
+        row = self.rows.pop(voter)
+        total = sum((odds for order, odds in row.values() if order == 0), ZERO)
+        if total != ONE:
+            row = {target: (order, odds / total) for target, (order, odds) in row.items()}
+        for target, (order, odds) in row.items():
+            self.incoming[target].discard(voter)
+            if order == 0:
+                self.mass[target] += self.mass[voter] * odds
+        self.mass[voter] = ZERO
+
+        sources = self.incoming.pop(voter)
+        self.changed.update(sources, row)
+        for source in sources:
+            self.pace.tick()
+            self._add(source, self.rows[source].pop(voter), row)
+        for source in sources.intersection(row):  # these lost a loop, and maybe their order 0
+            self._renew(source)
+
+    def _add(self, source: int, factor: Term, row: dict[int, Term]) -> None:
+        """Add a multiple of `row` to the row of `source`, leaving out any loop."""
+        own, drained = self.rows[source], source in self.drained
+        for target, (order, odds) in row.items():
+            order += factor[0]
+            if target == source or (drained and order):
+                continue
+            known = own.get(target)
+            if known is None or order < known[0]:
+                own[target] = order, odds * factor[1]
+                self.incoming[target].add(source)
+            elif order == known[0]:
+                own[target] = order, known[1] + odds * factor[1]
+
+    def _renew(self, voter: int) -> None:
+        if voter in self.drained:
+            return
+        row = self.rows[voter]
+        self.allowance -= len(row)
+        _lower_to_order_zero(row)
+        if any(order == 0 and target in self.drained for target, (order, _) in row.items()):
+            self._drain([voter])
+
+    def _drain(self, nodes: list[int]) -> None:
+        self.drained.update(nodes)
+        for node in nodes:
+            row = self.rows.get(node, {})
+            for target in [target for target, (order, _) in row.items() if order]:
+                del row[target]
+                self.incoming[target].discard(node)
+                self.changed.update((node, target))
+            for source in self.incoming[node]:
+                if source not in self.drained and self.rows[source][node][0] == 0:
+                    self.drained.add(source)
+                    nodes.append(source)
+
+    def _solve_dense_core(self) -> None:
+        """Where every voter leads to many others, a linear solve eliminates many at once."""
+        classes = closed_classes(self.rows)
+        for members in classes:
+            self._merge(members)
+        if not classes:  # then all are drained
+            core = list(self.rows)
+            for voter, count in self._visits(core, {each: self.mass[each] for each in core}):
+                for target, (_, odds) in self.rows.pop(voter).items():
+                    self.mass[target] += count * odds
+
+    def _merge(self, members: list[int]) -> None:
+        """Let one voter stand for a class that no edge of order 0 leaves."""
+        keeper, *others = members
+        inside = set(members)
+        inflow = {target: odds for target, (order, odds) in self.rows[keeper].items() if not order}
+        for voter, count in [(keeper, ONE), *self._visits(others, inflow)]:
+            row, self.rows[voter] = self.rows[voter], {}
+            for target in row:
+                self.incoming[target].discard(voter)
+            self._add(keeper, (0, count), {to: row[to] for to in row if to not in inside})
+            self._add(voter, (0, ONE), {keeper: (0, ONE)})
+        self._renew(keeper)
+        for voter in others:
+            self._eliminate(voter)
+
+    def _visits(self, voters: list[int], inflow: dict[int, fmpq]) -> list[tuple[int, fmpq]]:
+        self._spend(effort_of(self.rows, voters), _DEAREST_SOLVE)
+        return visits(self.rows, voters, inflow)
+
+    def _spend(self, work: int, most: int) -> None:
+        self.pace.tick()
+        self.allowance -= work
+        if work > most or self.allowance < 0:
+            raise TooHardError("The delegations are too entangled to recount exactly.")
+
+
+def _lower_to_order_zero(row: dict[int, Term]) -> None:
+    if lowest := min(order for order, _ in row.values()):
+        row.update({target: (order - lowest, odds) for target, (order, odds) in row.items()})

@@ -1,0 +1,104 @@
+"""From weighted ballots to an outcome, written afresh from docs/methods.md."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from flint import fmpq
+
+from tally.recount._amounts import ZERO, amount
+from tally.recount._pace import Pace
+from tally.recount._schulze import Matrix, Tiers, pairwise_of, unbeaten
+from tally.sealing.canonical import Document
+
+YES, NO = 0, 1
+
+
+class Decision(NamedTuple):
+    verdict: str
+    winners: list[int]
+    tied: list[int]
+
+
+class Outcome(NamedTuple):
+    decision: Decision
+    totals: list[fmpq]
+    abstained: fmpq
+    pairwise: Matrix | None
+
+
+def tiers_of(content: Document) -> Tiers:
+    """Any ballot as tiers of options, best first. An abstention has none."""
+    tiers: Iterable[list[int]] = content.get("ranking") or [
+        [content["choice"]] if "choice" in content else content.get("approve", [])
+    ]
+    return tuple(tuple(tier) for tier in tiers if tier)
+
+
+def count(
+    rules: Document,
+    ballots: Mapping[int, Document],
+    weights: Mapping[int, fmpq],
+    *,
+    roll: fmpq,
+    error: fmpq,
+    pace: Pace,
+) -> Outcome:
+    piles: dict[Tiers, fmpq] = defaultdict(fmpq)
+    for caster, content in ballots.items():
+        pace.tick()
+        piles[tiers_of(content)] += weights[caster]
+    abstained = piles.pop((), ZERO)
+    totals = [ZERO] * len(rules["options"])
+    for tiers, weight in piles.items():
+        pace.tick()
+        for option in tiers[0]:
+            totals[option] += weight
+    pairwise = pairwise_of(piles, len(totals), pace) if rules["method"] == "schulze" else None
+
+    voting = sum(piles.values(), ZERO)
+    present = voting + abstained if rules["quorum_counts_abstentions"] else voting
+    needed = amount(rules["quorum"] or "0") * roll
+    if needed and present - needed < error:
+        decision = Decision("no_quorum" if present - needed < -error else "too_close", [], [])
+    elif not voting:
+        decision = Decision("no_votes", [], [])
+    elif pairwise is not None:
+        left = unbeaten(pairwise, rules["status_quo"], error, pace)
+        decision = Decision("decided", left, []) if len(left) == 1 else _undecided([], left, error)
+    elif rules["method"] == "majority":
+        decision = _majority(rules, totals[YES], totals[NO], error)
+    else:
+        decision = _fill_seats(totals, rules["seats"], error)
+    return Outcome(decision, totals, abstained, pairwise)
+
+
+def _majority(rules: Document, yes: fmpq, no: fmpq, error: fmpq) -> Decision:
+    margin = yes - amount(rules["threshold"]) * (yes + no)
+    if not yes or not no:
+        passes = not no
+    elif abs(margin) > error:
+        passes = margin > 0
+    elif error or (yes == no and not rules["threshold_inclusive"]):
+        return _undecided([], [YES, NO], error)
+    else:
+        passes = rules["threshold_inclusive"]
+    return Decision("decided", [YES if passes else NO], [])
+
+
+def _fill_seats(totals: list[fmpq], seats: int, error: fmpq) -> Decision:
+    backed = {option: total for option, total in enumerate(totals) if total}
+    if len(backed) <= seats:
+        return Decision("decided", list(backed), [])
+    last_in, first_out = sorted(totals, reverse=True)[seats - 1 : seats + 1]
+    winners = [option for option, total in backed.items() if total > first_out + error]
+    if len(winners) == seats:
+        return Decision("decided", winners, [])
+    low, high = last_in - error, first_out + error
+    return _undecided(
+        winners, [option for option in backed if low <= backed[option] <= high], error
+    )
+
+
+def _undecided(winners: list[int], between: list[int], error: fmpq) -> Decision:
+    return Decision("too_close" if error else "tied", winners, between)

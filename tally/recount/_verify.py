@@ -1,0 +1,88 @@
+from collections.abc import Callable, Sequence
+
+from tally.recount._bundle import check_bundle
+from tally.recount._errors import UnreadableError
+from tally.recount._header import check_header, pin_faults
+from tally.recount._log import log_faults
+from tally.recount._pace import Pace
+from tally.recount._proof import check_proof
+from tally.recount._reading import read_document
+from tally.recount._receipts import check_receipts, signature_faults, title_of
+from tally.recount._report import Report
+from tally.sealing.canonical import BUNDLE, LOG, PROOF, RECEIPT, Document
+
+DEFAULT_SECONDS = 600
+
+
+def verify(
+    content: bytes,
+    *,
+    receipts: Sequence[bytes] = (),
+    log: bytes | None = None,
+    key: str | None = None,
+    fingerprint: str | None = None,
+    seconds: float = DEFAULT_SECONDS,
+    progress: Callable[[str], object] = lambda stage: None,
+) -> Report:
+    """Check a bundle or a proof, with any receipts and log; or a receipt or a log by itself.
+
+    `key` and `fingerprint` are what the reader expects, in lower-case hex. Raises
+    UnreadableError for a malformed file, and TooHardError if there is no answer in time.
+    """
+    pace, report = Pace(seconds, progress), Report()
+    pace.stage("reading")
+    document = read_document(content)
+    own_receipts = [_attachment(each, RECEIPT, number) for number, each in enumerate(receipts, 1)]
+    own_log = None if log is None else _attachment(log, LOG, len(receipts) + 1)
+
+    if document["format"] in (BUNDLE, PROOF):
+        check_header(report, document, fingerprint)
+        _check_key(report, document["header"], key)
+        _check_result(report, document, own_receipts, pace)
+        if own_log:
+            report.check("log", log_faults(own_log, document["header"]))
+    elif own_receipts or own_log or fingerprint or (key and document["format"] == LOG):
+        raise UnreadableError("To compare this file with anything, name a bundle or a proof first.")
+    elif document["format"] == LOG:
+        report.facts.append(("Entries", str(len(document["entries"]))))
+        report.check("log", log_faults(document, None))
+    else:
+        report.facts.append(("Receipt", f"{title_of(document)}, taken at {document['at']}"))
+        report.facts.append(("Counted", "not checked; that takes your proof or the bundle"))
+        report.check("signature", signature_faults(document))
+        _check_key(report, document, key)
+    return report
+
+
+def _attachment(content: bytes, expected: str, file_number: int) -> Document:
+    try:
+        document = read_document(content)
+    except UnreadableError as error:
+        raise UnreadableError(str(error), file_number) from None
+    if document["format"] != expected:
+        raise UnreadableError(f"This is a {document['format']}, not a {expected}.", file_number)
+    return document
+
+
+def _check_key(report: Report, signed: Document, key: str | None) -> None:
+    report.facts.append(("Key", signed["key"]))
+    if key is not None:
+        report.check("key", pin_faults("key", signed["key"], key))
+
+
+def _check_result(report: Report, document: Document, receipts: list[Document], pace: Pace) -> None:
+    if document["format"] == BUNDLE:
+        check_bundle(report, document, pace)
+        entries = document["voters"]
+        missing = "belongs to nobody on this roll: its voter was struck, or DROPPED from it"
+    else:
+        check_proof(report, document)
+        entries, missing = [document["entry"]], "belongs to another voter than this proof"
+        # The voter's own copies come first: the site could leave out or outnumber any of them.
+        own = {(each["subject"], each["scope"]) for each in receipts}
+        receipts = receipts + [
+            each for each in document["receipts"] if (each["subject"], each["scope"]) not in own
+        ]
+    if receipts:
+        by_tag = {entry["tag"]: entry for entry in entries}
+        check_receipts(report, receipts, document["header"], by_tag.get, missing=missing)
