@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tally.figures import Figures
 from tally.rule import Assignment, Electorate, assign, fraction_from_text, fraction_to_text
 
 Integers = NDArray[np.int64]
@@ -63,6 +64,6 @@ def turnout_of(network: Network, assignment: Assignment) -> Turnout:
     return Turnout(cast, network.weight_of(slice(None)) - cast - isolated, isolated)
 
 
-def assign_for_storage(network: Network) -> tuple[bytes, Turnout]:
+def assign_for_storage(network: Network) -> tuple[bytes, Turnout, Figures]:
     assignment = assign(network.electorate(), scale_shares=True)
-    return assignment.to_bytes(), turnout_of(network, assignment)
+    return assignment.to_bytes(), turnout_of(network, assignment), Figures.of(network, assignment)

@@ -28,6 +28,11 @@ class Row(NamedTuple):
         return max(self.total - self.direct, Fraction(0))  # an inexact total may fall just short
 
 
+class Comparison(NamedTuple):
+    votes: Fraction
+    leads: bool  # surely more than the reverse
+
+
 def result_rows(issue: Issue, result: PublishedResult) -> list[Row]:
     """One row for each option, in the ballot's order, and a last one for the abstentions."""
     rows = [
@@ -37,6 +42,23 @@ def result_rows(issue: Issue, result: PublishedResult) -> list[Row]:
         )
     ]
     return [*rows, Row(_("Abstained"), result.abstained, result.abstained_directly)]
+
+
+def pairwise_rows(result: PublishedResult) -> list[tuple[Option, list[Comparison | None]]]:
+    """Each option against every other, with None against itself. Empty but for Schulze."""
+    matrix = result.pairwise or []
+    return [
+        (
+            result.totals[own].option,
+            [
+                None
+                if other == own
+                else Comparison(votes, votes - matrix[other][own] > result.error_bound)
+                for other, votes in enumerate(row)
+            ],
+        )
+        for own, row in enumerate(matrix)
+    ]
 
 
 def percentage_base(issue: Issue) -> str:

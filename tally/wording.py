@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 
 from delegation.models import Issue, Option
 from delegation.models.settlements import Settlement
-from delegation.templatetags.amounts import weight
+from delegation.templatetags.amounts import bound, weight
 from delegation.wording import share_text
 from tally.percentages import percentage
 from tally.queries.results import PublishedResult
@@ -156,13 +156,7 @@ def _quorum(issue: Issue, result: PublishedResult) -> str:
 def _exactness(result: PublishedResult) -> str:
     if result.exact:
         return _("The count is exact.")
-    decimals = 0
-    while result.error_bound * 10 ** (decimals + 1) <= 1:
-        decimals += 1
     return _(
         "The count is not exact, but the totals are proved to be off by at most %(bound)s votes. "
         "No outcome is declared that so small an error could change."
-    ) % {"bound": "10" + f"-{decimals}".translate(_SUPERSCRIPTS)}
-
-
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    ) % {"bound": bound(result.error_bound)}

@@ -1,6 +1,5 @@
 """An issue's way from draft to open to closed, or to cancelled."""
 
-import calendar
 from contextlib import suppress
 from datetime import datetime
 
@@ -9,8 +8,9 @@ from django.utils.translation import gettext as _
 
 from delegation import database, issue_signals
 from delegation.errors import ConflictError, InvalidError
-from delegation.models import Group, Issue, Voter
+from delegation.models import Issue, Voter
 from delegation.queries.checklist import obstacle_to_opening
+from delegation.queries.reconfirmation import lapse_cutoff
 from delegation.services.organizing import begin_act, record_act, require_draft
 from delegation.services.revisions import raise_revisions
 from delegation.services.terms import check_future, one_line
@@ -118,7 +118,7 @@ def _open(actor: Voter | None, issue: Issue, at: datetime) -> None:
     issue.state = Issue.State.OPEN
     issue.opened_at, issue.opens_at, issue.missed_opening = at, None, None
     issue.deadline_at_opening = issue.deadline
-    issue.rankings_lapse_before = _lapse_instant(issue.group, at)
+    issue.rankings_lapse_before = lapse_cutoff(issue.group, at)
     issue.save()
     raise_revisions(issue, at=at)
     record_act("issue.opened", actor, issue)
@@ -136,11 +136,3 @@ def _close(actor: Voter | None, issue: Issue, at: datetime) -> None:
     record_act("issue.closed", actor, issue, early=issue.closed_early)
     if issue.closed_early:
         issue_signals.issue_closed_early.send(sender=Issue, issue_id=issue.pk)
-
-
-def _lapse_instant(group: Group, at: datetime) -> datetime | None:
-    if not (group.unconfirmed_rankings_lapse and group.reconfirm_after_months):
-        return None
-    year, month = divmod(at.year * 12 + at.month - 1 - group.reconfirm_after_months, 12)
-    day = min(at.day, calendar.monthrange(year, month + 1)[1])
-    return at.replace(year=year, month=month + 1, day=day)

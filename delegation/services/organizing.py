@@ -16,7 +16,7 @@ def begin_act(actor: Voter | None, issue: Issue) -> datetime:
     require_organizer(actor, issue.group)
     at = database.lock_group(issue.group.pk)
     try:
-        issue.refresh_from_db()
+        issue.refresh_from_db(from_queryset=Issue.objects.select_related("topic__group"))
     except Issue.DoesNotExist:
         raise ConflictError(_("This draft has been deleted.")) from None
     return at
@@ -27,7 +27,9 @@ def require_draft(issue: Issue, seen_revision: int | None = None) -> None:
     if issue.state != Issue.State.DRAFT:
         raise ConflictError(_("This issue is no longer a draft, so nothing was changed."))
     if seen_revision not in (None, issue.revision):
-        raise ConflictError(_("This draft was edited after you opened the page. Check it again."))
+        raise ConflictError(
+            _("Someone edited this draft after you opened the page. Check it, then try again.")
+        )
 
 
 def record_act(action: str, actor: Voter | None, issue: Issue, **details: log.Detail) -> None:

@@ -10,6 +10,7 @@ from delegation.models import Correction, Issue
 
 register = template.Library()
 register.filter(wording.what_it_takes)
+register.filter(wording.share_text)
 
 
 @register.filter

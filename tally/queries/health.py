@@ -2,8 +2,8 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from django.db.models import Min
-from django.utils import timezone
 
+from delegation import database
 from tally.models import Heartbeat
 from tally.queries.assignments import issues_behind
 
@@ -21,7 +21,7 @@ class WorkerHealth(NamedTuple):
 
 
 def worker_health() -> WorkerHealth:
-    now = timezone.now()
+    now = database.now()
     heartbeat = Heartbeat.objects.first()
     behind = issues_behind()
     oldest_change = behind.aggregate(at=Min("revised_at"))["at"]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from delegation.models import Issue, Option, Voter
+from delegation.models.settlements import Settlement
 from delegation.queries.access import can_audit
 from tally.assigning import Turnout
 from tally.methods import Verdict
@@ -23,6 +24,7 @@ class OptionTotal(NamedTuple):
 @dataclass(frozen=True)
 class PublishedResult:
     counted_at: datetime
+    fingerprint: str
     verdict: Verdict
     winners: list[Option]
     tied: list[Option]
@@ -34,6 +36,7 @@ class PublishedResult:
     exact: bool
     error_bound: Fraction
     rounded: bool  # totals are whole votes, because exact ones can give ballots away
+    settlements: list[Settlement]  # of a tie; the last one holds
 
 
 def published_result(issue: Issue, reader: Voter | None) -> PublishedResult | None:
@@ -48,6 +51,7 @@ def published_result(issue: Issue, reader: Voter | None) -> PublishedResult | No
     pairwise = outcome["pairwise"]
     return PublishedResult(
         counted_at=result.counted_at,
+        fingerprint=result.fingerprint,
         verdict=outcome["verdict"],
         winners=[options[position] for position in outcome["winners"]],
         tied=[options[position] for position in outcome["tied"]],
@@ -62,6 +66,7 @@ def published_result(issue: Issue, reader: Voter | None) -> PublishedResult | No
         exact=outcome["exact"],
         error_bound=fraction_from_text(outcome["error_bound"]),
         rounded=rounded,
+        settlements=list(issue.settlements.all()) if outcome["tied"] else [],
     )
 
 

@@ -9,6 +9,8 @@ from tally.models import StoredAssignment
 from tally.queries.assignments import VOTER_ID_TYPE
 from tally.queries.networks import read_network
 
+_NOTHING: dict[str, object] = {"data": b"", "turnout": {}, "figures": {}}
+
 
 def recompute(issue_id: int) -> None:
     """Bring an open issue's assignment up to one consistent state."""
@@ -17,11 +19,11 @@ def recompute(issue_id: int) -> None:
         if issue.state != Issue.State.OPEN:
             return
         voter_ids, network = read_network(issue)
-    data, turnout = offload.run(assign_for_storage, network)
-    store_assignment(issue, data, turnout, voter_ids=pack_ids(voter_ids))
+    data, turnout, figures = offload.run(assign_for_storage, network)
+    store_assignment(issue, data, turnout, voter_ids=pack_ids(voter_ids), figures=figures._asdict())
 
 
-def store_assignment(issue: Issue, data: bytes, turnout: Turnout, **more: bytes) -> None:
+def store_assignment(issue: Issue, data: bytes, turnout: Turnout, **more: object) -> None:
     _store_if_newer(issue, data=data, turnout=turnout.to_json(), failure="", **more)
 
 
@@ -30,7 +32,7 @@ def replace_ids_for_count(issue: Issue, voter_ids: list[int]) -> None:
 
     The revision is the last before the close, which no straggling recomputation can exceed.
     """
-    fields = {"voter_ids": pack_ids(voter_ids), "data": b"", "turnout": {}, "failure": ""}
+    fields = _NOTHING | {"voter_ids": pack_ids(voter_ids), "failure": ""}
     StoredAssignment.objects.update_or_create(
         issue=issue,
         defaults=fields | {"revision": issue.revision - 1, "computed_at": database.now()},
@@ -43,7 +45,7 @@ def pack_ids(voter_ids: Integers | list[int]) -> bytes:
 
 def store_failure(issue: Issue, reason: str) -> None:
     """Record that this revision has no proved answer, so that it is not tried for ever."""
-    _store_if_newer(issue, data=b"", turnout={}, failure=reason)
+    _store_if_newer(issue, **_NOTHING, failure=reason)
 
 
 @transaction.atomic

@@ -1,0 +1,162 @@
+"""An issue's terms, as an organizer writes them. The service decides whether they hold."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from delegation.forms.amounts import ShareField
+from delegation.forms.local_times import LocalTimeForm, WallClockField
+from delegation.models import Group, Issue, Topic
+from delegation.services.terms import METHODS_WITH_SEATS, Terms
+
+NEW_TOPIC = "new"
+
+_METHODS = [
+    (Issue.Method.MAJORITY, _("Yes or no: a motion passes or fails")),
+    (Issue.Method.PLURALITY, _("Single choice: each voter picks one option")),
+    (Issue.Method.APPROVAL, _("Approval: each voter picks any number of options")),
+    (Issue.Method.SCHULZE, _("Ranked: each voter puts the options in order (Schulze)")),
+]
+_VISIBILITIES = [
+    (Issue.Visibility.PUBLIC, _("Public: after the close, members see who voted how")),
+    (Issue.Visibility.CONFIDENTIAL, _("Confidential: members see only rounded totals")),
+]
+_FIELDS_OF_METHODS: dict[str, tuple[str, ...]] = {
+    "options": (Issue.Method.PLURALITY, Issue.Method.APPROVAL, Issue.Method.SCHULZE),
+    "seats": METHODS_WITH_SEATS,
+    "threshold": (Issue.Method.MAJORITY,),
+    "threshold_inclusive": (Issue.Method.MAJORITY,),
+    "status_quo": (Issue.Method.SCHULZE,),
+}
+
+
+class IssueForm(LocalTimeForm):
+    time_field = "deadline"
+
+    title = forms.CharField(label=_("Title"), max_length=200)
+    description = forms.CharField(
+        label=_("Description"),
+        help_text=_("Optional. Markdown works: **bold**, - lists, # headings, [links](https://…)."),
+        required=False,
+        strip=False,
+        widget=forms.Textarea({"rows": 7}),
+    )
+    topic = forms.ChoiceField(
+        label=_("Topic"), help_text=_("Members can rank different delegates for each topic.")
+    )
+    new_topic = forms.CharField(label=_("Name of the new topic"), max_length=150, required=False)
+    method = forms.ChoiceField(label=_("Method"), choices=_METHODS, widget=forms.RadioSelect)
+    options = forms.CharField(
+        label=_("Options"),
+        help_text=_("One on each line. Voters can always abstain."),
+        required=False,
+        widget=forms.Textarea({"rows": 5}),
+    )
+    seats = forms.IntegerField(label=_("Seats"), help_text=_("How many options win."), min_value=1)
+    threshold_inclusive = forms.TypedChoiceField(
+        label=_("To pass, yes needs"),
+        choices=[(False, _("more than")), (True, _("at least"))],
+        coerce=lambda text: text == "True",
+    )
+    threshold = ShareField(
+        label=_("this share of the yes and no votes"),
+        help_text=_("Like 50% or 3/4. Write two thirds as 2/3: no percentage is exactly that."),
+    )
+    status_quo = forms.CharField(
+        label=_("Status quo"),
+        help_text=_("Optional. Name the option that stands unless another one beats it."),
+        required=False,
+    )
+    quorum = ShareField(
+        label=_("Quorum"),
+        help_text=_(
+            "Optional. The share of the roll’s weight that must take part, by ballot or through "
+            "a delegate, like 25% or 1/3."
+        ),
+        required=False,
+    )
+    quorum_counts_abstentions = forms.BooleanField(
+        label=_("Abstentions count toward the quorum"), required=False
+    )
+    allows_delegation = forms.BooleanField(
+        label=_("Votes can be delegated"),
+        help_text=_("Turn this off where your statutes require members to vote in person."),
+        required=False,
+    )
+    visibility = forms.ChoiceField(
+        label=_("Who sees the ballots"),
+        help_text=_(
+            "Confidential is not secret. The site’s operator, its admins and the group’s auditors "
+            "can link voters to ballots, and a large weight can give a ballot away."
+        ),
+        choices=_VISIBILITIES,
+        widget=forms.RadioSelect,
+    )
+    deadline = WallClockField(
+        label=_("Deadline"),
+        help_text=_("Optional. The issue then closes by itself."),
+        required=False,
+    )
+    revision = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, *, group: Group, draft: Issue | None = None) -> None:
+        self.topics = {str(topic.pk): topic for topic in group.topics.all()}
+        initial = _initial(Terms.of(draft) if draft else Terms(title=""))
+        if draft:
+            initial |= {"topic": draft.topic_id, "revision": draft.revision}
+        elif not self.topics:
+            initial["new_topic"] = gettext("General")
+        super().__init__(data, group=group, initial=initial)
+        choices = [*self.topics.items(), (NEW_TOPIC, gettext("A new topic…"))]
+        self.fields["topic"].choices = choices  # type: ignore[attr-defined]
+
+    def full_clean(self) -> None:
+        """Forgive whatever is left in the fields that the chosen method hides."""
+        super().full_clean()
+        if self.is_bound:
+            for name, methods in _FIELDS_OF_METHODS.items():
+                if self.cleaned_data.get("method") not in methods:
+                    self.errors.pop(name, None)
+                    self.cleaned_data.pop(name, None)
+
+    def clean_options(self) -> list[str]:
+        return [line for line in self.cleaned_data["options"].splitlines() if line.strip()]
+
+    def clean_status_quo(self) -> int | None:
+        name = _plain(self.cleaned_data["status_quo"])
+        labels = [_plain(label) for label in self.cleaned_data.get("options", [])]
+        if name and name not in labels:
+            raise forms.ValidationError(_("Write it as it stands among the options."))
+        return labels.index(name) if name else None
+
+    def clean_new_topic(self) -> str:
+        name: str = self.cleaned_data["new_topic"]
+        if self.cleaned_data.get("topic") == NEW_TOPIC and not name:
+            raise forms.ValidationError(_("Give the new topic a name."))
+        return name
+
+    def existing_topic(self) -> Topic | None:
+        """The chosen topic, also if it was typed as a new one; None if it has yet to be made."""
+        if self.cleaned_data["topic"] != NEW_TOPIC:
+            return self.topics[self.cleaned_data["topic"]]
+        name = _plain(self.cleaned_data["new_topic"])
+        return next((topic for topic in self.topics.values() if _plain(topic.name) == name), None)
+
+    def terms(self) -> Terms:
+        names = Terms.__dataclass_fields__.keys() & self.cleaned_data.keys()
+        return Terms(**{name: self.cleaned_data[name] for name in names})
+
+
+def _initial(terms: Terms) -> dict[str, Any]:
+    is_motion = terms.method == Issue.Method.MAJORITY
+    return asdict(terms) | {
+        "options": "" if is_motion else "\n".join(terms.options),
+        "status_quo": "" if terms.status_quo is None else terms.options[terms.status_quo],
+    }
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.casefold().split())

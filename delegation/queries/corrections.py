@@ -1,0 +1,59 @@
+"""Whom an organizer might want to correct on an open issue's roll."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from delegation.models import Issue, Voter
+from delegation.models.history import CURRENT
+from delegation.queries.rolls import issue_roll
+from delegation.text import fold, normalize_email
+from delegation.weights import from_millionths
+
+LIMIT = 50
+
+
+class Entry(NamedTuple):
+    voter: Voter
+    on_issue: Fraction | None
+    in_group: Fraction | None
+
+
+def correctable_voters(issue: Issue) -> QuerySet[Voter]:
+    """The group's members, past and present."""
+    return Voter.objects.filter(pk__in=issue.group.memberships.values("voter"))
+
+
+def entries_matching(issue: Issue, text: str) -> list[Entry]:
+    by_name = Q(*(Q(folded_name__contains=word) for word in fold(text).split()))
+    found = correctable_voters(issue).filter(by_name | Q(email__contains=normalize_email(text)))
+    return entries_of(issue, found.order_by("folded_name", "pk")[:LIMIT])
+
+
+def entries_changed_since_opening(issue: Issue) -> list[Entry]:
+    """The first people on whom the group's roll and the issue's disagree, after later changes."""
+    changes = issue.group.memberships.filter(
+        Q(started_at__gte=issue.opened_at) | Q(ended_at__gte=issue.opened_at)
+    )
+    voters = Voter.objects.filter(pk__in=changes.values("voter")).order_by("folded_name", "pk")
+    # Each correction can hide one person, so this many are enough to fill the list.
+    entries = entries_of(issue, voters[: LIMIT + issue.corrections.count()])
+    return list(islice((entry for entry in entries if entry.on_issue != entry.in_group), LIMIT))
+
+
+def entries_of(issue: Issue, voters: Iterable[Voter]) -> list[Entry]:
+    by_id = {voter.pk: voter for voter in voters}
+    on_issue = issue_roll(issue, among=list(by_id))
+    members = issue.group.memberships.filter(CURRENT, voter__in=list(by_id))
+    in_group = dict(members.values_list("voter_id", "weight_millionths"))
+    return [
+        Entry(voter, _weight(on_issue.get(pk)), _weight(in_group.get(pk)))
+        for pk, voter in by_id.items()
+    ]
+
+
+def _weight(millionths: int | None) -> Fraction | None:
+    return None if millionths is None else from_millionths(millionths)

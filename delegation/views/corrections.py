@@ -1,0 +1,57 @@
+"""Correcting an open issue's roll: find the person, then say what changes and why."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from delegation.forms.lifecycle import CorrectionForm
+from delegation.models import Issue
+from delegation.queries import corrections
+from delegation.services.corrections import correct_roll
+from delegation.views.acts import ask_then_act, form_page, organized_issue, posted
+from delegation.views.base import signed_in
+
+MAX_SEARCH_LENGTH = 200
+
+
+@require_safe
+def find(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    search = request.GET.get("q", "").replace("\0", "").strip()[:MAX_SEARCH_LENGTH]
+    if search:
+        entries = corrections.entries_matching(issue, search)
+    else:
+        entries = corrections.entries_changed_since_opening(issue)
+    context = {
+        "issue": issue,
+        "search": search,
+        "entries": entries,
+        "cut_short": len(entries) == corrections.LIMIT,
+    }
+    return render(request, "organizer/corrections.html", context)
+
+
+@form_page
+def correct(request: HttpRequest, issue_id: int, voter_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    voter = get_object_or_404(corrections.correctable_voters(issue), pk=voter_id)
+    [entry] = corrections.entries_of(issue, [voter])
+    form = CorrectionForm(posted(request), initial={"weight": entry.in_group or entry.on_issue})
+    return ask_then_act(
+        request,
+        issue,
+        "organizer/correction.html",
+        form,
+        lambda: correct_roll(
+            actor=signed_in(request),
+            issue=issue,
+            voter=voter,
+            weight=form.cleaned_data["weight"],
+            reason=form.cleaned_data["reason"],
+        ),
+        done=_("The roll is corrected."),
+        then=reverse("issue-corrections", args=[issue.pk]),
+        entry=entry,
+    )

@@ -1,0 +1,80 @@
+"""Writing, copying and deleting drafts."""
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from delegation.forms.issue import IssueForm
+from delegation.models import Group, Issue, Topic, Voter
+from delegation.queries.access import require_organizer
+from delegation.queries.lookups import get_group
+from delegation.services import drafts
+from delegation.services.groups import create_topic
+from delegation.views.acts import ask_then_act, form_page, organized_issue, posted
+from delegation.views.base import refusals_on, signed_in
+
+
+@form_page
+def new(request: HttpRequest, slug: str) -> HttpResponse:
+    actor = signed_in(request)
+    group = get_group(actor, slug)
+    require_organizer(actor, group)
+    form = IssueForm(posted(request), group=group)
+    if form.is_valid():
+        with refusals_on(form), transaction.atomic():
+            topic = _topic(actor, group, form)
+            issue = drafts.create_issue(actor=actor, topic=topic, terms=form.terms())
+            messages.success(request, _("The draft is saved. Members cannot see it yet."))
+            return redirect("issue-manage", issue.pk)
+    return render(request, "organizer/new.html", {"group": group, "form": form})
+
+
+@form_page
+def edit(request: HttpRequest, issue_id: int) -> HttpResponse:
+    actor = signed_in(request)
+    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    form = IssueForm(posted(request), group=issue.group, draft=issue)
+
+    @transaction.atomic
+    def save() -> None:
+        drafts.update_draft(
+            actor=actor,
+            issue=issue,
+            terms=form.terms(),
+            topic=_topic(actor, issue.group, form),
+            seen_revision=form.cleaned_data["revision"],
+        )
+
+    done = _("The draft is saved. Members cannot see it yet.")
+    return ask_then_act(request, issue, "organizer/edit.html", form, save, done=done)
+
+
+@require_POST
+def copy(request: HttpRequest, issue_id: int) -> HttpResponse:
+    draft = drafts.copy_issue(actor=signed_in(request), issue=organized_issue(request, issue_id))
+    messages.success(request, _("This is your copy: a new draft, with no deadline yet."))
+    return redirect("issue-edit", draft.pk)
+
+
+@form_page
+def delete(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    return ask_then_act(
+        request,
+        issue,
+        "organizer/delete.html",
+        forms.Form(posted(request)),
+        lambda: drafts.delete_draft(actor=signed_in(request), issue=issue),
+        done=_("The draft is deleted."),
+        then=reverse("group", args=[issue.group.slug]),
+    )
+
+
+def _topic(actor: Voter, group: Group, form: IssueForm) -> Topic:
+    name = form.cleaned_data["new_topic"]
+    return form.existing_topic() or create_topic(actor=actor, group=group, name=name)

@@ -1,0 +1,33 @@
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from delegation.models.history import CURRENT
+from delegation.queries.access import can_organize
+from delegation.queries.issues import issues_by_state
+from delegation.queries.lookups import get_group
+from delegation.views.base import signed_in
+
+ENDED_PER_PAGE = 25
+
+
+@require_safe
+def group_issues(request: HttpRequest, slug: str) -> HttpResponse:
+    reader = signed_in(request)
+    group = get_group(reader, slug)
+    topics = {str(topic.pk): topic for topic in group.topics.all()}
+    topic = topics.get(request.GET.get("topic", ""))
+    issues = issues_by_state(reader, group, topic)
+    organizes = can_organize(reader, group)
+    context = {
+        "group": group,
+        "topics": topics.values(),
+        "chosen_topic": topic,
+        "open_issues": issues.open,
+        "drafts": issues.drafts,
+        "page": Paginator(issues.ended, ENDED_PER_PAGE).get_page(request.GET.get("page")),
+        "organizes": organizes,
+        "needs_roll": organizes and not group.memberships.filter(CURRENT).exists(),
+    }
+    return render(request, "organizer/group.html", context)

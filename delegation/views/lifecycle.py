@@ -1,0 +1,104 @@
+"""Opening, scheduling, extending, closing and cancelling. Each asks first."""
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from delegation.forms.lifecycle import CancellationForm, ExtensionForm, OpeningForm, ScheduleForm
+from delegation.models import Issue
+from delegation.queries.checklist import checklist
+from delegation.services import lifecycle
+from delegation.views.acts import ask_then_act, form_page, organized_issue, posted
+from delegation.views.base import signed_in
+
+
+@form_page
+def open_now(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    form = OpeningForm(posted(request), initial={"revision": issue.revision})
+    return ask_then_act(
+        request,
+        issue,
+        "organizer/open.html",
+        form,
+        lambda: lifecycle.open_issue(
+            actor=signed_in(request), issue=issue, seen_revision=form.cleaned_data["revision"]
+        ),
+        done=_("The voting is open."),
+        checklist=checklist(issue, timezone.now()),
+    )
+
+
+@form_page
+def schedule(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    form = ScheduleForm(posted(request), group=issue.group, initial={"opens_at": issue.opens_at})
+    return ask_then_act(
+        request,
+        issue,
+        "organizer/schedule.html",
+        form,
+        lambda: lifecycle.schedule_opening(
+            actor=signed_in(request), issue=issue, opens_at=form.cleaned_data["opens_at"]
+        ),
+        done=_("The opening is scheduled."),
+    )
+
+
+@require_POST
+def unschedule(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id)
+    lifecycle.schedule_opening(actor=signed_in(request), issue=issue, opens_at=None)
+    messages.success(request, _("The draft will not open by itself."))
+    return redirect("issue-manage", issue.pk)
+
+
+@form_page
+def extend(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    form = ExtensionForm(posted(request), group=issue.group, initial={"deadline": issue.deadline})
+    return ask_then_act(
+        request,
+        issue,
+        "organizer/extend.html",
+        form,
+        lambda: lifecycle.extend_deadline(
+            actor=signed_in(request), issue=issue, deadline=form.cleaned_data["deadline"]
+        ),
+        done=_("The new deadline is set."),
+    )
+
+
+@form_page
+def close(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    return ask_then_act(
+        request,
+        issue,
+        "organizer/close.html",
+        forms.Form(posted(request)),
+        lambda: lifecycle.close_issue(actor=signed_in(request), issue=issue),
+        done=_("The voting is closed."),
+        then=reverse("issue-result", args=[issue.pk]),
+    )
+
+
+@form_page
+def cancel(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    form = CancellationForm(posted(request))
+    return ask_then_act(
+        request,
+        issue,
+        "organizer/cancel.html",
+        form,
+        lambda: lifecycle.cancel_issue(
+            actor=signed_in(request), issue=issue, reason=form.cleaned_data["reason"]
+        ),
+        done=_("The issue is cancelled."),
+    )

@@ -1,0 +1,42 @@
+"""How an issue is going, as the worker last saw it. It holds no choice and no total."""
+
+from typing import NamedTuple
+
+from delegation.models import Issue, Voter
+from tally.assigning import Integers, Turnout
+from tally.figures import Figures
+from tally.models import StoredAssignment
+from tally.queries.assignments import load_assignment
+
+
+class Participation(NamedTuple):
+    revision: int = 0
+    current: bool = False
+    turnout: Turnout | None = None
+    figures: Figures | None = None  # only while the issue is open
+    failure: str = ""
+
+
+def participation(issue: Issue) -> Participation:
+    columns = ("revision", "turnout", "figures", "failure")
+    stored = StoredAssignment.objects.filter(issue=issue).values_list(*columns).first()
+    if stored is None:
+        return Participation()
+    revision, turnout, figures, failure = stored
+    return Participation(
+        revision=revision,
+        current=revision >= issue.revision,
+        turnout=Turnout.from_json(turnout) if turnout else None,
+        figures=Figures(**figures) if figures else None,
+        failure=failure,
+    )
+
+
+def isolated_voter_ids(issue: Issue) -> Integers | None:
+    """Those whose vote would be lost if the issue closed now; None until that is worked out."""
+    loaded = load_assignment(issue)
+    return None if loaded is None else loaded.voter_ids[loaded.assignment.isolated]
+
+
+def voters_among(voter_ids: Integers) -> list[Voter]:
+    return list(Voter.objects.filter(pk__in=voter_ids.tolist()).order_by("folded_name", "pk"))

@@ -1,0 +1,107 @@
+"""A closed issue's result, as a page and as files."""
+
+from fractions import Fraction
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from delegation.errors import ConflictError
+from delegation.models import Issue, Voter
+from delegation.queries.access import can_audit, can_organize, visible_issues
+from delegation.queries.issues import runoff_after
+from delegation.queries.lookups import get_issue
+from delegation.views.base import signed_in
+from tally import exports, wording
+from tally.queries.health import worker_health
+from tally.queries.participation import participation
+from tally.queries.results import PublishedResult, published_result
+from tally.result_table import figures_mislead, pairwise_rows, result_rows, voted_weight
+from tally.services.exact_totals import view_exact_totals
+from tally.views.bars import bar
+from tally.views.polling import answer_to_poll
+
+_EXPORTS = {
+    "csv": (exports.result_csv, "text/csv; charset=utf-8"),
+    "xlsx": (
+        exports.result_xlsx,
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ),
+}
+
+
+@require_safe
+def result(request: HttpRequest, issue_id: int) -> HttpResponse:
+    """Everyone gets the members' view, so that an admin's printout is fit for the minutes."""
+    reader = signed_in(request)
+    issue = get_issue(reader, issue_id)
+    published = published_result(issue, None)
+    if published is None:
+        return _pending(request, issue)
+    return answer_to_poll(request, stage="counted", version="") or render(
+        request, "results/result.html", _context(reader, issue, published)
+    )
+
+
+@require_POST
+def exact_result(request: HttpRequest, issue_id: int) -> HttpResponse:
+    reader = signed_in(request)
+    issue = get_issue(reader, issue_id)
+    published = view_exact_totals(actor=reader, issue=issue)
+    return render(request, "results/result.html", _context(reader, issue, published))
+
+
+@require_safe
+def export(request: HttpRequest, issue_id: int, kind: str) -> HttpResponse:
+    issue = get_issue(signed_in(request), issue_id)
+    published = published_result(issue, None)
+    if published is None:
+        raise ConflictError(_("There is no result until the issue is closed and counted."))
+    write, content_type = _EXPORTS[kind]
+    name = "-".join(filter(None, ["result", str(issue.pk), slugify(issue.title)[:60]]))
+    disposition = content_disposition_header(True, f"{name}.{kind}")
+    return HttpResponse(
+        write(issue, published), content_type, headers={"Content-Disposition": disposition}
+    )
+
+
+def _pending(request: HttpRequest, issue: Issue) -> HttpResponse:
+    failed = issue.state == Issue.State.CLOSED and bool(participation(issue).failure)
+    delayed = issue.effective_state == Issue.State.CLOSED and worker_health().is_behind
+    stage = f"{issue.effective_state}.{failed}.{delayed}"
+    context = {"issue": issue, "failed": failed, "delayed": delayed, "stage": stage}
+    return answer_to_poll(request, stage=stage, version="waiting") or render(
+        request, "results/pending.html", context
+    )
+
+
+def _context(reader: Voter, issue: Issue, published: PublishedResult) -> dict[str, Any]:
+    rows = result_rows(issue, published)
+    whole = voted_weight(issue, published)
+    has_line = issue.method == Issue.Method.MAJORITY and not figures_mislead(issue, published)
+    threshold = Fraction(issue.threshold) if has_line and whole else None
+    runoff = runoff_after(issue) if published.tied else None
+    return {
+        "issue": issue,
+        "result": published,
+        "sentence": wording.result_sentence(issue, published),
+        "notes": wording.result_notes(issue, published),
+        "rows": rows,
+        "bars": [
+            (row, bar(row.direct, row.total, whole, None if position else threshold))
+            for position, row in enumerate(rows[:-1])
+        ],
+        "threshold": threshold,
+        "pairwise": pairwise_rows(published),
+        "settlements": [
+            (settlement, wording.settlement_sentence(settlement))
+            for settlement in published.settlements
+        ],
+        "runoff": runoff and visible_issues(reader).filter(pk=runoff.pk).first(),
+        "may_break_tie": published.tied and not runoff and can_organize(reader, issue.group),
+        "may_see_exact": published.rounded and can_audit(reader, issue.group),
+    }
