@@ -27,3 +27,9 @@ document.addEventListener("htmx:beforeSwap", (event) => {
   const reopen = () => opened.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
   if (event.detail.shouldSwap) document.addEventListener("htmx:afterSwap", reopen, { once: true });
 });
+
+// A status line stops claiming to be up to date while its polls fail.
+document.addEventListener("htmx:afterRequest", ({ detail: { elt, successful } }) => {
+  for (const line of elt.querySelectorAll("[data-online]")) line.hidden = !successful;
+  for (const line of elt.querySelectorAll("[data-offline]")) line.hidden = Boolean(successful);
+});

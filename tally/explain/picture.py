@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from delegation.templatetags.amounts import percent
+from tally.explain.labels import Labels, choice
 from tally.explain.layout import (
     BOX_HEIGHT,
     FRAME,
@@ -19,7 +20,6 @@ from tally.explain.layout import (
     start_of,
 )
 from tally.explain.lettering import width_of, wrapped
-from tally.explain.names import Cast, choice
 from tally.explain.trace import Link, Stop, Trace
 
 LINE_HEIGHT = 15
@@ -73,43 +73,45 @@ class Picture:
         self.texts.append(Text("tag", round(x), round(y), text))
 
 
-def draw(trace: Trace, cast: Cast) -> Picture:
+def draw(trace: Trace, labels: Labels) -> Picture:
     layout = lay_out(trace)
     picture = Picture(WIDTH, round(layout.height))
     for number, stop in enumerate(trace.stops):
         if layout.stops[number].is_pair:
-            _draw_pair(picture, stop, layout.stops[number], trace, cast)
+            _draw_pair(picture, stop, layout.stops[number], trace, labels)
         else:
             style = "origin" if number == 0 and stop.kind == "voter" else stop.kind
-            picture.add_box(style, layout.stops[number], *_words(stop, trace, cast))
+            picture.add_box(style, layout.stops[number], *_words(stop, trace, labels))
     for link in trace.links:
         _draw_link(picture, link, trace, layout)
     return picture
 
 
-def _words(stop: Stop, trace: Trace, cast: Cast) -> tuple[str, str]:
+def _words(stop: Stop, trace: Trace, labels: Labels) -> tuple[str, str]:
     """A box's name, and the note below it."""
     number = {"number": intcomma(stop.size)}
     if stop.kind == "caster":
-        return cast.name(stop.people[0]), f"✓ {cast.share(stop.people[0])}"
+        return labels.name(stop.people[0]), f"✓ {labels.share(stop.people[0])}"
     if stop.kind == "voter":
-        return cast.label(stop.people[0]), percent(stop.share) if stop.share < 1 else ""
+        return labels.label(stop.people[0]), percent(stop.share) if stop.share < 1 else ""
     if stop.kind == "chain":
         text = ngettext("%(number)s more person", "%(number)s more people", stop.size)
         return text % number, ""
     if stop.kind == "others":
         drawn = [each.people[0] for each in trace.stops if each.kind == "caster"]
         text = ngettext("%(number)s other", "%(number)s others", stop.size)
-        return text % number, f"✓ {cast.share_besides(drawn)}"
-    names = ", ".join(map(cast.label, stop.people)) + ("…" if stop.size > len(stop.people) else "")
+        return text % number, f"✓ {labels.share_besides(drawn)}"
+    names = ", ".join(map(labels.label, stop.people)) + (
+        "…" if stop.size > len(stop.people) else ""
+    )
     return "↻ " + _("Cycle of %(number)s") % number, names
 
 
-def _draw_pair(picture: Picture, stop: Stop, place: Place, trace: Trace, cast: Cast) -> None:
+def _draw_pair(picture: Picture, stop: Stop, place: Place, trace: Trace, labels: Labels) -> None:
     left, top = round(place.x - place.width / 2), round(place.top - FRAME)
     picture.frames.append(Box("cycle", left, top, round(place.width), BOX_HEIGHT + 2 * FRAME))
     for person, half, hop in zip(stop.people, halves_of(place), stop.inner, strict=True):
-        picture.add_box("origin" if person == trace.origin else "voter", half, cast.label(person))
+        picture.add_box("origin" if person == trace.origin else "voter", half, labels.label(person))
         way = 1 if half.x < place.x else -1
         start = half.x + way * (half.width / 2 + 3)
         tip, y = 2 * place.x - start, place.top + BOX_HEIGHT / 2 - way * 6

@@ -65,6 +65,11 @@ def trace_with_shares(
     return trace, shares
 
 
+def trace_stored_vote(stored: bytes, position: int, voter_ids: Integers) -> tuple[Trace, Shares]:
+    """`trace_with_shares` for another process, which gets the assignment as bytes."""
+    return trace_with_shares(Assignment.from_bytes(stored), position, voter_ids)
+
+
 def _every_route(route_map: RouteMap) -> Drawing | None:
     if len(route_map) > _SURELY_TOO_MANY_STOPS:
         return None

@@ -11,6 +11,7 @@ class StoredRow(models.Model):
     assigned_at = models.DateTimeField()  # that assignment's `computed_at`
     trace = models.TextField(blank=True)  # `Trace.to_text`; empty if no proof was found
     shares = models.JSONField(default=list)  # [voter id, share] for every representative
+    by_option = models.JSONField(default=list)  # see `shares_by_option`
 
     class Meta:
         constraints = [

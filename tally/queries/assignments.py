@@ -1,8 +1,8 @@
 """The worker's last word on an issue. Pages read this, and never compute the tally."""
 
+import threading
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
 
 import numpy as np
 from django.db.models import F, Q, QuerySet
@@ -14,6 +14,7 @@ from tally.rule import Assignment
 
 VOTER_ID_TYPE = "<i8"
 ERASED = 0
+KEPT_IN_MEMORY = 32  # issues, with one assignment each
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,32 @@ class LoadedAssignment:
         return int(self.voter_ids[position])
 
 
+_in_memory: dict[int, LoadedAssignment] = {}  # by issue, the least recently read first
+_in_memory_lock = threading.Lock()
+
+
 def load_assignment(issue: Issue) -> LoadedAssignment | None:
     """None until the worker has stored one. It is behind if its revision is not the issue's."""
     stored = StoredAssignment.objects.filter(issue=issue)
     computed_at = stored.values_list("computed_at", flat=True).first()
-    return None if computed_at is None else _load(issue.pk, computed_at)
+    if computed_at is None:
+        return None
+    loaded = _in_memory.get(issue.pk)
+    # Whoever changes a stored assignment renews `computed_at`, which retires the copy here.
+    if loaded is None or loaded.computed_at != computed_at:
+        loaded = _load(stored.get())
+    with _in_memory_lock:
+        _in_memory.pop(issue.pk, None)
+        if loaded is not None:
+            _in_memory[issue.pk] = loaded
+        if len(_in_memory) > KEPT_IN_MEMORY:
+            del _in_memory[next(iter(_in_memory))]
+    return loaded
+
+
+def count_has_failed(issue: Issue) -> bool:
+    """Whether the engine could prove no answer for the latest state that it was given."""
+    return StoredAssignment.objects.filter(issue=issue).exclude(failure="").exists()
 
 
 def issues_behind() -> QuerySet[Issue]:
@@ -48,10 +70,7 @@ def issues_behind() -> QuerySet[Issue]:
     )
 
 
-@lru_cache(maxsize=32)
-def _load(issue_id: int, _computed_at: datetime) -> LoadedAssignment | None:
-    """Whoever changes a stored assignment renews `computed_at`, which retires this entry."""
-    stored = StoredAssignment.objects.get(issue=issue_id)
+def _load(stored: StoredAssignment) -> LoadedAssignment | None:
     if not stored.data:
         return None
     return LoadedAssignment(

@@ -1,13 +1,16 @@
 """One voter's place in an issue: casting, represented or isolated."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, NamedTuple
 
-from delegation.models import Issue, Voter
+from delegation.models import Ballot, Issue, Voter
 from delegation.queries.ballots import current_ballot
 from delegation.queries.rolls import weight_on_roll
-from tally.queries.assignments import load_assignment
+from tally.explain.trace import Trace
+from tally.queries.assignments import LoadedAssignment, load_assignment
+from tally.queries.rows import VoterRow, row_of
 
 Role = Literal["casting", "represented", "isolated"]
 
@@ -23,31 +26,52 @@ class Standing:
     role: Role
     own_weight: Fraction
     weight: Fraction  # for a caster, their own and all that is delegated to them
-    representatives: list[Representative] = field(default_factory=list)  # largest share first
     error_bound: Fraction = Fraction(0)
+    ballot: Ballot | None = None
+    # These are None until the worker has taken in whether this voter casts.
+    loaded: LoadedAssignment | None = None
+    position: int | None = None
+    row: VoterRow | None = None  # only for a voter who is represented
+
+    @property
+    def trace(self) -> Trace | None:
+        return self.row.trace if self.row else None
+
+    @cached_property
+    def representatives(self) -> list[Representative]:
+        """Largest share first. There can be as many as there are casters: pages use `trace`."""
+        return [Representative(*each) for each in self.row.shares()] if self.row else []
 
 
 def standing_of(issue: Issue, voter: Voter) -> Standing | None:
     """None for someone who is not on the issue's roll."""
     own = weight_on_roll(issue, voter)
-    if own is None:
-        return None
-    casts = current_ballot(issue, voter) is not None
+    return None if own is None else standing_on_roll(issue, voter, own)
+
+
+def standing_on_roll(issue: Issue, voter: Voter, own_weight: Fraction) -> Standing:
+    ballot = current_ballot(issue, voter)
+    casts = ballot is not None
+    role: Role = "casting" if casts else "isolated"
+    unknown = Standing(False, role, own_weight, own_weight, ballot=ballot)
     loaded = load_assignment(issue)
     position = loaded.position_of(voter.pk) if loaded else None
     if loaded is None or position is None or casts != (position in loaded.assignment.weights):
-        return Standing(False, "casting" if casts else "isolated", own, own)
+        return unknown
 
     assignment = loaded.assignment
     current = loaded.revision >= issue.revision
+    known = replace(unknown, current=current, loaded=loaded, position=position)
     if casts:
         weight = assignment.weights[position]
-        return Standing(current, "casting", own, weight, error_bound=assignment.error_bound)
+        return replace(known, weight=weight, error_bound=assignment.error_bound)
     if assignment.is_isolated(position):
-        return Standing(current, "isolated", own, own)
-    row = assignment.representatives(position)
-    representatives = [
-        Representative(loaded.voter_id_at(caster), share) for caster, share in row.shares.items()
-    ]
-    representatives.sort(key=lambda each: (-each.share, each.voter_id))
-    return Standing(current, "represented", own, own, representatives, row.error_bound)
+        return known
+    row = row_of(issue, loaded, position)
+    return replace(
+        known,
+        current=current and row.current,
+        role="represented",
+        error_bound=row.trace.error_bound if row.trace else Fraction(0),
+        row=row,
+    )

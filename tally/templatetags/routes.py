@@ -3,7 +3,7 @@ from typing import Any
 
 from django import template
 
-from tally.explain.names import Cast
+from tally.explain.labels import Labels
 from tally.explain.picture import draw
 from tally.explain.sentences import story, way_to
 from tally.explain.trace import Trace
@@ -23,13 +23,13 @@ def explain_routes(
 
     `own` says that it is the reader's vote. `detours` tell why delegates were passed over.
     """
-    cast = Cast(trace, names or names_of(trace.voter_ids.values()), own=own)
+    labels = Labels(trace, names or names_of(trace.voter_ids.values()), own=own)
     representatives = [
         {
-            "name": cast.name(portion.caster),
-            "way": way_to(portion, cast),
+            "name": labels.name(portion.caster),
+            "way": way_to(portion, labels),
             "share": portion.share,
-            "percent": cast.share(portion.caster),
+            "percent": labels.share(portion.caster),
             "per_mille": max(1, round(portion.share * 1000)),
         }
         for portion in trace.portions
@@ -38,7 +38,7 @@ def explain_routes(
         "trace": trace,
         "representatives": representatives,
         "other_count": trace.representative_count - len(trace.portions),
-        "other_percent": cast.share_besides([portion.caster for portion in trace.portions]),
-        "picture": draw(trace, cast),
-        "story": [*(detours or ()), *story(trace, cast)],
+        "other_percent": labels.share_besides([portion.caster for portion in trace.portions]),
+        "picture": draw(trace, labels),
+        "story": [*(detours or ()), *story(trace, labels)],
     }

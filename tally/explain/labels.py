@@ -11,7 +11,7 @@ from delegation.templatetags.amounts import percent, rounded_shares
 from tally.explain.trace import Trace
 
 
-class Cast:
+class Labels:
     """The people of one trace. With `own`, the reader is the voter whose vote it is."""
 
     def __init__(self, trace: Trace, names: Mapping[int, str], *, own: bool) -> None:

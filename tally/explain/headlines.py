@@ -1,0 +1,57 @@
+"""A voter's standing in one line, and why delegates were passed over."""
+
+from collections.abc import Mapping
+
+from django.utils.translation import gettext as _
+
+from delegation.models import Issue
+from tally.explain.labels import choice, listing
+from tally.explain.trace import Trace
+from tally.queries.detours import Detour
+from tally.queries.standing import Standing
+
+NAMED_REPRESENTATIVES = 3
+
+
+def headline(issue: Issue, standing: Standing, names: Mapping[int, str]) -> str:
+    is_open = issue.effective_state == Issue.State.OPEN
+    if standing.role == "casting":
+        return _("You have voted.") if is_open else _("You voted yourself.")
+    if standing.loaded is None:
+        return _("Working out where your vote goes…")
+    if standing.role == "isolated":
+        return _("Your vote will not count yet.") if is_open else _("Your vote was not counted.")
+    if standing.trace is not None:
+        return _represented_by(standing.trace, names, is_open=is_open)
+    if standing.row and standing.row.current:
+        return _("You are represented, but your shares could not be worked out with proof.")
+    return _("You are represented. Working out by whom…")
+
+
+def detour_sentence(detour: Detour, names: Mapping[int, str]) -> str:
+    text = {
+        "off_the_roll": _("Your %(choice)s, %(name)s, is not on this issue’s roll and is skipped."),
+        "declined": _("Your %(choice)s, %(name)s, declines to be a delegate and is skipped."),
+        "no_delegates": _(
+            "Your %(choice)s, %(name)s, has not voted and has no delegate to pass your vote to."
+        ),
+        "only_back": _("Your %(choice)s, %(name)s, has not voted and ranks nobody but you."),
+        "dead_end": _(
+            "Your %(choice)s, %(name)s, has not voted, and neither has anyone "
+            "whom their ranking leads to."
+        ),
+    }[detour.reason]
+    return text % {"choice": choice(detour.delegate.rank), "name": names[detour.delegate.id]}
+
+
+def _represented_by(trace: Trace, names: Mapping[int, str], *, is_open: bool) -> str:
+    count = trace.representative_count
+    named = trace.portions[: count if count <= NAMED_REPRESENTATIVES else NAMED_REPRESENTATIVES - 1]
+    people = listing([names[trace.voter_ids[each.caster]] for each in named], count)
+    if count == 1:
+        text = _("Your vote is with %(names)s.") if is_open else _("Your vote went to %(names)s.")
+    elif is_open:
+        text = _("Your vote is split between %(names)s.")
+    else:
+        text = _("Your vote was split between %(names)s.")
+    return text % {"names": people}

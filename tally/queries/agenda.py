@@ -1,0 +1,57 @@
+"""What is before a voter: the issues of their groups, and where they stand on each."""
+
+from typing import NamedTuple
+
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from delegation.models import Issue, Voter
+from delegation.queries.access import visible_issues
+from delegation.weights import from_millionths
+from tally.queries.reliance import Reliance, reliance_on
+from tally.queries.standing import Standing, standing_on_roll
+
+RECENTLY_ENDED = 5
+
+
+class Item(NamedTuple):
+    issue: Issue
+    standing: Standing
+    reliance: Reliance
+
+    @property
+    def needs_voter(self) -> bool:
+        return self.standing.role == "isolated" and self.standing.loaded is not None
+
+
+def open_issues(voter: Voter) -> QuerySet[Issue]:
+    """Those that end soonest come first."""
+    issues = visible_issues(voter).filter(_is_open())
+    return issues.order_by(F("deadline").asc(nulls_last=True), "-pk")
+
+
+def ended_issues(voter: Voter) -> QuerySet[Issue]:
+    issues = visible_issues(voter).filter(opened_at__isnull=False).exclude(_is_open())
+    ended_at = Coalesce("cancelled_at", "closed_at", "deadline")
+    return issues.order_by(ended_at.desc(), "-pk")[:RECENTLY_ENDED]
+
+
+def agenda_of(voter: Voter) -> tuple[list[Item], list[Issue]]:
+    """The open issues on whose roll the voter is, and those that they can only watch."""
+    items, watched = [], []
+    for issue in open_issues(voter):
+        millionths = vars(issue)["own_millionths"]
+        if millionths is None:
+            watched.append(issue)
+            continue
+        standing = standing_on_roll(issue, voter, from_millionths(millionths))
+        waiting = standing.loaded if standing.role != "casting" else None
+        items.append(
+            Item(issue, standing, reliance_on(issue, voter, waiting) if waiting else Reliance())
+        )
+    return items, watched
+
+
+def _is_open() -> Q:
+    return Q(Q(deadline=None) | Q(deadline__gt=timezone.now()), state=Issue.State.OPEN)

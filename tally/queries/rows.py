@@ -1,0 +1,66 @@
+"""Where one represented vote goes: derived on the spot if that is cheap, else by the worker."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from delegation import doorbell
+from delegation.models import Issue
+from tally.explain.trace import Trace
+from tally.explain.tracing import trace_with_shares
+from tally.models.rows import StoredRow
+from tally.queries.assignments import LoadedAssignment
+from tally.queries.counted import ballots_are_public, shares_by_option
+from tally.rule import OverBudget, fraction_from_text
+
+DERIVE_TASK = "tally.derive_row"
+PAGE_BUDGET = 400  # delegations followed
+
+
+@dataclass(frozen=True)
+class VoterRow:
+    current: bool  # false while the worker has yet to derive it from this assignment
+    trace: Trace | None = None  # None while there is none yet; if current, none can be proved
+    # These can be long or cost queries, so they are read only when asked for.
+    shares: Callable[[], list[tuple[int, Fraction]]] = field(default=list)  # by voter id
+    by_option: Callable[[], list[Fraction]] = field(default=list)  # see `shares_by_option`
+
+
+def row_of(issue: Issue, loaded: LoadedAssignment, position: int) -> VoterRow:
+    try:
+        trace, shares = trace_with_shares(
+            loaded.assignment, position, loaded.voter_ids, budget=PAGE_BUDGET
+        )
+    except OverBudget:
+        return _stored_row(issue, loaded, position)
+    return VoterRow(
+        current=True,
+        trace=trace,
+        shares=lambda: [(loaded.voter_id_at(caster), share) for caster, share in shares],
+        by_option=lambda: shares_by_option(issue, loaded, dict(shares)),
+    )
+
+
+def _stored_row(issue: Issue, loaded: LoadedAssignment, position: int) -> VoterRow:
+    """The last row that the worker stored. An older one serves while changes keep coming."""
+    rows = StoredRow.objects.filter(issue=issue, position=position)
+    stored = rows.defer("shares").first()
+    current = stored is not None and stored.assigned_at >= loaded.computed_at
+    if not current:
+        doorbell.ring(DERIVE_TASK, issue.pk, position)  # if it is lost, the next look rings again
+    if stored is None or not stored.trace:
+        return VoterRow(current)
+
+    trace = Trace.from_text(stored.trace)
+    same_voter = trace.voter_ids[position] == loaded.voter_id_at(position)
+    if not current and (not same_voter or ballots_are_public(issue, loaded)):
+        return VoterRow(current=False)  # positions move when the roll changes, and at the close
+    return VoterRow(
+        current=current,
+        trace=trace,
+        shares=lambda: [
+            (voter_id, fraction_from_text(share))
+            for voter_id, share in rows.values_list("shares", flat=True).first() or ()
+        ],
+        by_option=lambda: [fraction_from_text(share) for share in stored.by_option],
+    )

@@ -1,0 +1,15 @@
+from django.dispatch import receiver
+
+from delegation.signals import voter_erased
+from tally.services.rows import forget_rows
+from tally.signals import result_published
+
+
+@receiver(voter_erased)
+def forget_rows_that_may_name_them(**_signal: object) -> None:
+    forget_rows()
+
+
+@receiver(result_published)
+def forget_rows_from_before_the_close(*, issue_id: int, **_signal: object) -> None:
+    forget_rows(issue_id)

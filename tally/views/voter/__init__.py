@@ -1,0 +1,1 @@
+"""The voter's pages: home, an issue with its ballot, and the explainer."""

@@ -1,0 +1,67 @@
+"""What needs the reader, across all their groups."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from delegation.models import Group, Issue, Voter
+from delegation.models.history import CURRENT
+from delegation.views.base import signed_in
+from tally.explain.headlines import headline
+from tally.queries.agenda import agenda_of, ended_issues, open_issues
+from tally.queries.names import names_of
+from tally.queries.results import published_result
+from tally.views.voter import live
+from tally.wording import result_sentence
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    voter = signed_in(request)
+    version = _version(voter)
+    context = {
+        "live": live.start(reverse("home-poll"), version, _agenda_part(voter)),
+        "groups": Group.objects.filter(pk__in=voter.memberships.filter(CURRENT).values("group")),
+        "holds_office": voter.is_admin or voter.roles.exists(),
+    }
+    return render(request, "voter/home.html", context)
+
+
+@require_safe
+def poll(request: HttpRequest) -> HttpResponse:
+    voter = signed_in(request)
+    return live.answer(request, _version(voter), lambda: _agenda_part(voter))
+
+
+def _version(voter: Voter) -> str:
+    return live.version_of(open_issues(voter)) + live.version_of(ended_issues(voter))
+
+
+def _agenda_part(voter: Voter) -> live.Part:
+    items, watched = agenda_of(voter)
+    standings = [item.standing for item in items]
+    names = names_of(
+        voter_id for each in standings if each.trace for voter_id in each.trace.voter_ids.values()
+    )
+    context = {
+        "items": [(item, headline(item.issue, item.standing, names)) for item in items],
+        "needing": sum(item.needs_voter for item in items),
+        "all_known": all(each.loaded or each.role == "casting" for each in standings),
+        "watched": watched,
+        "ended": [(issue, _outcome(issue)) for issue in ended_issues(voter)],
+    }
+    return live.Part(
+        render_to_string("voter/agenda.html", context),
+        behind=not all(each.current for each in standings),
+        awaits_row=any(each.row and not each.row.current for each in standings),
+    )
+
+
+def _outcome(issue: Issue) -> str:
+    if issue.state == Issue.State.CANCELLED:
+        return _("This issue was cancelled.")
+    result = published_result(issue, None)
+    return result_sentence(issue, result) if result else _("The votes are being counted.")

@@ -1,0 +1,104 @@
+"""An issue as a member sees it, and casting, changing or withdrawing a ballot on it."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from delegation import database
+from delegation.errors import ConflictError, ForbiddenError
+from delegation.models import Issue
+from delegation.queries.ballots import current_ballot, latest_ballots
+from delegation.queries.lookups import get_issue
+from delegation.queries.rolls import weight_on_roll
+from delegation.services.ballots import cast_ballot, withdraw_ballot
+from delegation.services.voting import require_on_roll, require_open
+from delegation.views.base import signed_in
+from tally.forms.ballots import BallotForm, ballot_form
+from tally.views.voter import live
+from tally.views.voter.ballot_words import ballot_lines
+from tally.views.voter.standing import standing_part
+
+
+@require_safe
+def overview(request: HttpRequest, issue_id: int) -> HttpResponse:
+    return _page(request, issue_id)
+
+
+@require_safe
+def poll(request: HttpRequest, issue_id: int) -> HttpResponse:
+    version = _version(issue_id)
+    issue = get_issue(signed_in(request), issue_id)
+    return live.answer(request, version, lambda: standing_part(request, issue))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def ballot(request: HttpRequest, issue_id: int) -> HttpResponse:
+    voter = signed_in(request)
+    issue = get_issue(voter, issue_id)
+    if request.method != "POST":
+        return redirect(reverse("issue", args=[issue_id], fragment="ballot"))
+    earlier = current_ballot(issue, voter)
+    form = ballot_form(issue, {}, request.POST)
+    try:
+        # Whatever is wrong with a late form, what its sender must hear is that it is late.
+        require_open(issue, database.now())
+        require_on_roll(voter, issue)
+        if not form.is_valid():
+            return _page(request, issue_id, form, status=400)
+        if earlier and earlier.content == form.content:
+            messages.info(request, _("Your ballot already says this, so it stays as it is."))
+        else:
+            cast_ballot(voter=voter, issue=issue, content=form.content)
+            saved = _("Your new ballot was saved.") if earlier else _("Your ballot was saved.")
+            messages.success(request, saved)
+    except (ConflictError, ForbiddenError) as refusal:
+        return _refused(request, issue_id, refusal)
+    return redirect("issue", issue_id)
+
+
+@require_POST
+def withdraw(request: HttpRequest, issue_id: int) -> HttpResponse:
+    voter = signed_in(request)
+    try:
+        if withdraw_ballot(voter=voter, issue=get_issue(voter, issue_id)):
+            messages.success(request, _("Your ballot was withdrawn."))
+    except (ConflictError, ForbiddenError) as refusal:
+        return _refused(request, issue_id, refusal)
+    return redirect("issue", issue_id)
+
+
+def _refused(
+    request: HttpRequest, issue_id: int, refusal: ConflictError | ForbiddenError
+) -> HttpResponse:
+    messages.error(request, refusal.message)
+    return _page(request, issue_id, status=409 if isinstance(refusal, ConflictError) else 403)
+
+
+def _page(
+    request: HttpRequest, issue_id: int, form: BallotForm | None = None, *, status: int = 200
+) -> HttpResponse:
+    voter, version = signed_in(request), _version(issue_id)
+    issue = get_issue(voter, issue_id)
+    on_roll = weight_on_roll(issue, voter) is not None
+    latest = latest_ballots(issue).filter(voter=voter).first()
+    content = latest.content if latest and on_roll else {}
+    form = form or ballot_form(issue, content)
+    poll_url = reverse("issue-poll", args=[issue_id])
+    context = {
+        "issue": issue,
+        "is_open": issue.effective_state == Issue.State.OPEN,
+        "on_roll": on_roll,
+        "struck": not on_roll and issue.corrections.filter(voter=voter).exists(),
+        "latest": latest,
+        "cast": content and ballot_lines(content, form.labels),
+        "form": form,
+        "live": live.start(poll_url, version, standing_part(request, issue)),
+    }
+    return render(request, "voter/issue.html", context, status=status)
+
+
+def _version(issue_id: int) -> str:
+    return live.version_of(Issue.objects.filter(pk=issue_id))

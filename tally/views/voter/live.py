@@ -1,0 +1,64 @@
+"""Parts of a page that keep themselves up to date.
+
+A status line polls with the version of the data that the page has seen. If that still holds, the
+answer is 204 and costs no rendering. Otherwise the line is replaced, and the part itself only if
+it now reads differently, so that other people's votes do not disturb the reader.
+"""
+
+import hashlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.http import urlencode
+
+from delegation.models import Issue
+
+POLL_SECONDS = 3
+FIRST_POLL_SECONDS = 1  # while behind, which is usually just after the reader's own change
+
+
+class Part(NamedTuple):
+    html: str
+    behind: bool
+    awaits_row: bool = False  # it will change although no issue does
+
+
+class Live(NamedTuple):
+    part: Part
+    url: str
+    seconds: int
+    changed: bool = False
+
+
+def version_of(issues: QuerySet[Issue]) -> str:
+    """Changes whenever what is shown of these issues can. Read it before the issues themselves."""
+    now = timezone.now()
+    rows = issues.values_list("deadline", "pk", "state", "revision", "assignment__computed_at")
+    return _digest(repr([(row[0] and row[0] <= now, row) for row in rows]))
+
+
+def start(url: str, version: str, part: Part) -> Live:
+    seconds = FIRST_POLL_SECONDS if part.behind else POLL_SECONDS
+    return Live(part, _next_poll(url, version, part), seconds)
+
+
+def answer(request: HttpRequest, version: str, render_part: Callable[[], Part]) -> HttpResponse:
+    if request.GET.get("version") == version:
+        return HttpResponse(status=204)
+    part = render_part()
+    changed = request.GET.get("shown") != _digest(part.html)
+    live = Live(part, _next_poll(request.path, version, part), POLL_SECONDS, changed)
+    return render(request, "voter/poll.html", {"live": live})
+
+
+def _next_poll(url: str, version: str, part: Part) -> str:
+    seen = {"version": "" if part.awaits_row else version, "shown": _digest(part.html)}
+    return f"{url}?{urlencode(seen)}"
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -1,0 +1,124 @@
+"""The live part of an issue's page: where the reader's vote goes, or what they carry."""
+
+from fractions import Fraction
+from typing import Any
+
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from delegation.models import Issue, Ranking, Voter
+from delegation.queries.rankings import AppliedRanking, applied_rankings
+from delegation.templatetags.amounts import percent, percentages
+from delegation.views.base import signed_in
+from tally.explain.headlines import detour_sentence, headline
+from tally.explain.labels import Labels
+from tally.explain.trace import Trace
+from tally.queries.assignments import LoadedAssignment, count_has_failed
+from tally.queries.counted import ballots_are_public, ballots_of
+from tally.queries.detours import detours_of
+from tally.queries.names import names_of
+from tally.queries.reliance import largest_arrivals, reliance_on
+from tally.queries.results import published_result
+from tally.queries.standing import Standing, standing_of
+from tally.views.voter.ballot_words import ballot_lines
+from tally.views.voter.live import Part
+from tally.wording import result_sentence
+
+LISTED_ARRIVALS = 6
+Context = dict[str, Any]
+
+
+def standing_part(request: HttpRequest, issue: Issue) -> Part:
+    voter, state = signed_in(request), issue.effective_state
+    result = published_result(issue, voter) if state == Issue.State.CLOSED else None
+    counting = state == Issue.State.CLOSED and result is None
+    standing = standing_of(issue, voter) if state == Issue.State.OPEN or result else None
+    waiting = counting or (standing is not None and standing.loaded is None)
+    failed = waiting and count_has_failed(issue)
+    context: Context = {
+        "issue": issue,
+        "state": state,
+        "is_open": state == Issue.State.OPEN,
+        "outcome": result and result_sentence(issue, result),
+        "standing": standing,
+        "failed": failed,
+    }
+    if standing is not None:
+        context |= _explained(issue, voter, standing)
+    return Part(
+        render_to_string("voter/standing.html", context),
+        behind=not failed and (counting or (standing is not None and not standing.current)),
+        awaits_row=bool(standing and standing.row and not standing.row.current),
+    )
+
+
+def _explained(issue: Issue, voter: Voter, standing: Standing) -> Context:
+    loaded, trace = standing.loaded, standing.trace
+    if loaded is None:
+        return {"headline": headline(issue, standing, {})}
+    if standing.role == "casting":
+        return _carried(issue, voter, standing)
+
+    ranking = applied_rankings(issue, among=[voter.pk]).get(voter.pk)
+    delegates = ranking.delegates if ranking else []
+    if standing.role == "represented":
+        delegates = [each for each in delegates if trace and each.rank <= trace.last_rank]
+    detours = detours_of(issue, loaded, voter.pk, delegates)
+    people = trace.voter_ids.values() if trace else ()
+    names = names_of([*people, *(detour.delegate.id for detour in detours)])
+    context: Context = {
+        "headline": headline(issue, standing, names),
+        "reliance": reliance_on(issue, voter, loaded),
+        "ranking": ranking,
+        "editor_url": _editor_url(issue, ranking),
+        "detours": [detour_sentence(detour, names) for detour in detours],
+        "names": names,
+    }
+    if standing.row and trace and ballots_are_public(issue, loaded):
+        context["by_option"] = _by_option(issue, standing.row.by_option())
+        context["by_caster"] = _by_caster(issue, loaded, trace, Labels(trace, names, own=True))
+    return context
+
+
+def _editor_url(issue: Issue, ranking: AppliedRanking | None) -> str:
+    """Where a change reaches this issue: the ranking that applies, or else the widest."""
+    if ranking is None or ranking.level == Ranking.Level.GROUP:
+        return reverse("group-ranking", args=[issue.group.slug])
+    if ranking.level == Ranking.Level.TOPIC:
+        return reverse("topic-ranking", args=[issue.topic_id])
+    return reverse("issue-ranking", args=[issue.pk])
+
+
+def _carried(issue: Issue, voter: Voter, standing: Standing) -> Context:
+    arrivals = largest_arrivals(issue, voter, standing, LISTED_ARRIVALS + 1)
+    listed = arrivals[:LISTED_ARRIVALS]
+    delegated = max(Fraction(0), standing.weight - standing.own_weight)
+    rest = max(Fraction(0), delegated - sum(arrival.amount for arrival in listed))
+    return {
+        "delegated": delegated,
+        "arrivals": listed,
+        "other_arrivals": rest if arrivals != listed else None,
+    }
+
+
+def _by_option(issue: Issue, shares: list[Fraction]) -> list[tuple[str, str]]:
+    labels = [*map(str, issue.options.all()), _("Abstention")]
+    # One ballot can back several options in full, and then the shares are no parts of a whole.
+    overlapping = issue.method in (Issue.Method.APPROVAL, Issue.Method.SCHULZE) and sum(shares) > 1
+    texts = [percent(min(s, Fraction(1))) for s in shares] if overlapping else percentages(shares)
+    largest_first = sorted(range(len(shares)), key=lambda at: -shares[at])
+    return [(labels[at], texts[at]) for at in largest_first if shares[at]]
+
+
+def _by_caster(
+    issue: Issue, loaded: LoadedAssignment, trace: Trace, labels: Labels
+) -> list[tuple[str, str, list[str]]]:
+    casters = [portion.caster for portion in trace.portions]
+    ballots = ballots_of(issue, loaded, casters)
+    options = {option.position: str(option) for option in issue.options.all()}
+    return [
+        (labels.name(caster), labels.share(caster), ballot_lines(ballots[caster], options))
+        for caster in casters
+    ]
