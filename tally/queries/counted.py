@@ -5,15 +5,11 @@ from fractions import Fraction
 from typing import Any
 
 from delegation.models import Issue
-from delegation.queries.ballots import latest_ballots
-from tally import snapshot
-from tally.models import Snapshot
-from tally.queries.assignments import ERASED, LoadedAssignment
+from tally.queries.assignments import LoadedAssignment
+from tally.queries.snapshots import load_archive
 
 #: A ballot's content, with options known by their positions.
 Content = Mapping[str, Any]
-
-_FEW = 500
 
 
 def ballots_are_public(issue: Issue, loaded: LoadedAssignment) -> bool:
@@ -24,21 +20,11 @@ def ballots_are_public(issue: Issue, loaded: LoadedAssignment) -> bool:
 def ballots_of(
     issue: Issue, loaded: LoadedAssignment, casters: Collection[int]
 ) -> dict[int, Content]:
-    """These casters' ballots, by position. Many at once are work for the worker."""
+    """These casters' ballots in the snapshot, by position. Empty while they are secret."""
     if not ballots_are_public(issue, loaded):
         return {}
-    if len(casters) > _FEW:
-        entries = snapshot.unpack(_stored_snapshot(issue))["voters"]
-        return {caster: entries[caster]["ballot"]["content"] for caster in casters}
-
-    positions = {loaded.voter_id_at(caster): caster for caster in casters}
-    places = dict(issue.options.values_list("pk", "position"))
-    stored = latest_ballots(issue).filter(voter__in=positions).values_list("voter_id", "content")
-    ballots = {positions[voter]: snapshot.by_place(content, places) for voter, content in stored}
-    if erased := [caster for caster in casters if loaded.voter_id_at(caster) == ERASED]:
-        archive = snapshot.Archive(_stored_snapshot(issue))
-        ballots |= {caster: archive.entry(caster)["ballot"]["content"] for caster in erased}
-    return ballots
+    archive = load_archive(issue)
+    return {caster: archive.entry(caster)["ballot"]["content"] for caster in casters}
 
 
 def shares_by_option(
@@ -65,7 +51,3 @@ def tiers_of(content: Content) -> list[list[int]]:
     if "approve" in content:
         return [content["approve"]]
     return list(content.get("ranking", []))
-
-
-def _stored_snapshot(issue: Issue) -> bytes:
-    return bytes(Snapshot.objects.values_list("document", flat=True).get(issue=issue))

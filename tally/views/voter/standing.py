@@ -5,11 +5,10 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from delegation.models import Issue, Ranking, Voter
-from delegation.queries.rankings import AppliedRanking, applied_rankings
+from delegation.models import Issue, Voter
+from delegation.queries.rankings import applied_rankings
 from delegation.templatetags.amounts import percent, percentages
 from delegation.views.base import signed_in
 from tally.explain.headlines import detour_sentence, headline
@@ -72,7 +71,6 @@ def _explained(issue: Issue, voter: Voter, standing: Standing) -> Context:
         "headline": headline(issue, standing, names),
         "reliance": reliance_on(issue, voter, loaded),
         "ranking": ranking,
-        "editor_url": _editor_url(issue, ranking),
         "detours": [detour_sentence(detour, names) for detour in detours],
         "names": names,
     }
@@ -80,15 +78,6 @@ def _explained(issue: Issue, voter: Voter, standing: Standing) -> Context:
         context["by_option"] = _by_option(issue, standing.row.by_option())
         context["by_caster"] = _by_caster(issue, loaded, trace, Labels(trace, names, own=True))
     return context
-
-
-def _editor_url(issue: Issue, ranking: AppliedRanking | None) -> str:
-    """Where a change reaches this issue: the ranking that applies, or else the widest."""
-    if ranking is None or ranking.level == Ranking.Level.GROUP:
-        return reverse("group-ranking", args=[issue.group.slug])
-    if ranking.level == Ranking.Level.TOPIC:
-        return reverse("topic-ranking", args=[issue.topic_id])
-    return reverse("issue-ranking", args=[issue.pk])
 
 
 def _carried(issue: Issue, voter: Voter, standing: Standing) -> Context:
