@@ -4,6 +4,7 @@ from hypothesis import HealthCheck, settings
 
 pytest_plugins = [
     "tests.support.cast",
+    "tests.support.flush",
     "tests.support.worker",
     "tests.support.browser",
     "tests.support.smtp",
