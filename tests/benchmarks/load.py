@@ -1,0 +1,82 @@
+"""The whole site under load, on servers of its own on loopback. Linux only.
+
+python -m tests.benchmarks.load [--members N] [--embedded] [--rate N] [--seconds N]
+"""
+
+import os
+import re
+from argparse import ArgumentParser
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+
+import django
+
+from tests.support.servers import PostgreSQL, Redis, Site
+
+GUNICORN = ("--workers=2", "--threads=4")
+
+
+def peak_megabytes(pid):
+    """The highest resident size that this process, or any one of its children, has had."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    children = [child for each in lists for child in each.read_text().split()]
+    own = int(re.search(r"VmHWM:\s+(\d+)", status)[1]) * 1024 / 1e6
+    return max([own, *map(peak_megabytes, children)])
+
+
+def measure(site, options):
+    from tests.benchmarks import scenarios
+
+    vote = scenarios.Vote(options.members, site.port)
+    if options.embedded:
+        processes = {"server": site.start_serve()}
+    else:
+        processes = {"web": site.start_gunicorn(*GUNICORN), "worker": site.start_worker(2)}
+    idle = {name: peak_megabytes(process.pid) for name, process in processes.items()}
+    vote.warm_up()
+    baselines = scenarios.baselines(vote)
+    for name, seconds in baselines.items():
+        print(f"{name:52}{seconds * 1000:10.2f} ms")
+    for name, seconds, baseline in chain(
+        scenarios.quiet_site(vote),
+        scenarios.steady_writes(vote, options.rate, options.seconds),
+        scenarios.closing(vote),
+        scenarios.many_issues(vote),
+    ):
+        ratio = seconds / baselines[baseline]
+        print(f"{name:52}{seconds * 1000:10.0f} ms {ratio:8.1f} × {baseline}", flush=True)
+    for name, process in processes.items():
+        peak = peak_megabytes(process.pid)
+        label = f"largest {name} process"
+        print(f"{label:52}{peak:10.0f} MB {peak / idle[name]:8.1f} × at its start")
+
+
+def main():
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--members", type=int, default=100_000, help="at least 1,000")
+    parser.add_argument("--embedded", action="store_true", help="SQLite and `serve` alone")
+    parser.add_argument("--rate", type=int, default=100, help="writes a second")
+    parser.add_argument("--seconds", type=int, default=60, help="of steady writing")
+    options = parser.parse_args()
+
+    with ExitStack() as stack:
+        settings = {"DJANGO_SETTINGS_MODULE": "tests.benchmarks.empty_view"}
+        if not options.embedded:
+            settings["DATABASE_URL"] = stack.enter_context(PostgreSQL()).new_database()
+            settings["REDIS_URL"] = stack.enter_context(Redis()).url
+        site = stack.enter_context(Site(**settings))
+        site.manage("migrate")
+        os.environ.clear()
+        os.environ.update(site.environment)
+        django.setup()
+        try:
+            measure(site, options)
+        except BaseException:
+            print(site.logs())
+            raise
+
+
+if __name__ == "__main__":
+    main()
