@@ -1,5 +1,6 @@
 """All settings come from the environment; docs/settings.md lists them."""
 
+import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -41,6 +42,8 @@ except OSError as error:
     raise ImproperlyConfigured(
         f"Cannot use {DATA_DIR} for data ({error.strerror}). Set LIQUIDSITE_DATA_DIR."
     ) from error
+if not re.fullmatch("[0-9a-fA-F]{64}", SIGNING_KEY):
+    raise ImproperlyConfigured("The signing key (LIQUIDSITE_SIGNING_KEY) must be 64 hex digits.")
 
 # Address and browser security
 

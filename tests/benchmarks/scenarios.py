@@ -46,8 +46,8 @@ class Vote:
         self.admin = create_token(actor=None, voter=admin)
 
         slug = self.topic.group.slug
-        pages = [reverse("home"), reverse("group-delegates", args=[slug])]
-        pages += [reverse(name, args=[self.issue.pk]) for name in ("issue", "issue-ranking")]
+        pages = [reverse("home"), reverse("issue", args=[self.issue.pk])]
+        pages += [reverse(name, args=[slug]) for name in ("group-delegates", "group-ranking")]
         readers = Voter.objects.filter(pk__in=self.random.sample(self.ids, READING_MEMBERS))
         self.visits = cycle([(page, each) for each in map(_session, readers) for page in pages])
         population.update_statistics()
