@@ -88,7 +88,7 @@ class Draft:
         self.add(delegate)
 
     def percentages(self) -> dict[int, int]:
-        """Each share as a number. In a rank with any share typed, the blanks divide what is left."""
+        """Each share as a number. Where some of a rank's are typed, blanks divide the rest."""
         found: dict[int, int] = {}
         for tier in self.tiers:
             typed = {id_: _percent(id_, self.shares[id_]) for id_ in tier if id_ in self.shares}

@@ -74,7 +74,7 @@ class RankingEditor:
         return [each._replace(share=percentages.get(each.id)) for each in self.posted]
 
     def edit(self, step: str, arguments: list[int]) -> None:
-        """Take a step that changes only the draft. One about a delegate who is gone does nothing."""
+        """Take a step that changes only the draft. One that no longer fits it does nothing."""
         match step, arguments:
             case "add", [delegate]:
                 self._add(delegate)

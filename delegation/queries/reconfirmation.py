@@ -21,17 +21,23 @@ def lapse_cutoff(group: Group, at: datetime) -> datetime | None:
     return add_months(at, -group.reconfirm_after_months)
 
 
+def asking_cutoff(group: Group, at: datetime) -> datetime:
+    """Rankings saved before this are to be confirmed. Those that would lapse are asked early."""
+    warning = WARNING if group.unconfirmed_rankings_lapse else timedelta(0)
+    return add_months(at + warning, -(group.reconfirm_after_months or 0))
+
+
 def reconfirmation(group: Group, saved_at: datetime, now: datetime) -> Reconfirmation | None:
     """What is asked of a voter whose ranking was last saved or confirmed at `saved_at`."""
     if not group.reconfirm_after_months:
         return None
+    if saved_at >= asking_cutoff(group, now):
+        return None
     due_at = add_months(saved_at, group.reconfirm_after_months)
     cutoff = lapse_cutoff(group, now)
     if cutoff is None:
-        return Reconfirmation("asked", due_at) if now >= due_at else None
-    if saved_at < cutoff:
-        return Reconfirmation("lapsed", due_at)
-    return Reconfirmation("will_lapse", due_at) if now >= due_at - WARNING else None
+        return Reconfirmation("asked", due_at)
+    return Reconfirmation("lapsed" if saved_at < cutoff else "will_lapse", due_at)
 
 
 def add_months(instant: datetime, months: int) -> datetime:

@@ -62,7 +62,7 @@ function showPreview(answer, sent, quietly) {
   replace(answer, "problem", "preview");
   if (refused) return part("problem").focus();
   if (!quietly) part("preview").focus();
-  announce(part("preview-outcome"));
+  announce(...part("preview").querySelectorAll("[data-verdict], .portions"));
   poll();
 }
 
@@ -105,8 +105,9 @@ function replace(answer, ...ids) {
   if (!focused.isConnected) part(focused.id)?.focus({ preventScroll: true });
 }
 
-function announce(source) {
-  if (source) part("announcer").textContent = source.textContent.replace(/\s+/g, " ").trim();
+function announce(...sources) {
+  const text = sources.map((source) => source?.textContent).join(" ");
+  part("announcer").textContent = text.replace(/\s+/g, " ").trim();
 }
 
 function showOffline() {

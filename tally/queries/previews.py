@@ -1,5 +1,4 @@
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Literal
 
 from django.db.models import Exists, F, OuterRef
@@ -7,8 +6,8 @@ from django.db.models import Exists, F, OuterRef
 from delegation.models import Ballot, Issue, Ranking, Scope, Voter
 from delegation.models.history import CURRENT
 from delegation.queries.own_rankings import applied_version, issues_to_delegate
+from tally.explain.trace import Trace
 from tally.models.previews import Preview
-from tally.rule import fraction_from_text
 
 
 @dataclass(frozen=True)
@@ -17,10 +16,7 @@ class Prospect:
 
     preview: Preview
     state: Literal["pending", "represented", "isolated", "unavailable"]
-    representatives: list[tuple[Voter, Fraction]] = field(default_factory=list)  # largest first
-    others: int = 0  # representatives beyond those named
-    others_share: Fraction = Fraction(0)
-    error_bound: Fraction = Fraction(0)
+    trace: Trace | None = None  # the representatives, and the routes to them
     isolated_delegates: list[Voter] = field(default_factory=list)
     has_voted: bool = False  # the preview then shows what a withdrawal would lead to
 
@@ -33,16 +29,13 @@ def prospect_of(voter: Voter, preview_id: int) -> Prospect | None:
     outcome = preview.outcome
     if outcome is None or "unavailable" in outcome:
         return Prospect(preview, "unavailable" if outcome else "pending")
-    named, isolated = dict(outcome["named"]), outcome["isolated_delegates"]
-    people = Voter.objects.in_bulk([*named, *isolated])
     return Prospect(
         preview,
-        "represented" if named else "isolated",
-        representatives=[(people[id_], fraction_from_text(share)) for id_, share in named.items()],
-        others=outcome["others"],
-        others_share=fraction_from_text(outcome["others_share"]),
-        error_bound=fraction_from_text(outcome["error_bound"]),
-        isolated_delegates=[people[id_] for id_ in isolated],
+        "represented" if outcome["trace"] else "isolated",
+        trace=Trace.from_text(outcome["trace"]) if outcome["trace"] else None,
+        isolated_delegates=list(
+            Voter.objects.filter(pk__in=outcome["isolated_delegates"]).order_by("folded_name")
+        ),
         has_voted=outcome["has_voted"],
     )
 

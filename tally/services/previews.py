@@ -45,7 +45,7 @@ def request_preview(*, voter: Voter, issue: Issue, delegates: Sequence[Delegate]
 
 
 def compute_next_preview() -> None:
-    """Do the oldest. One runs at a time on the whole site, so that previews never starve a count."""
+    """Do the oldest. The whole site runs one at a time, so that they never starve a count."""
     pending = Preview.objects.filter(outcome__isnull=True).order_by("pk")
     with database.claim(database.Lock.PREVIEW, 0) as claimed:
         preview = pending.select_related("issue__topic__group").first() if claimed else None

@@ -1,0 +1,63 @@
+"""Mail to voters whose rankings need a look. Their home page says the rest."""
+
+from datetime import datetime, timedelta
+
+from django.db.models import Exists, F, OuterRef, QuerySet
+
+from delegation import database
+from delegation.models import Group, RankedDelegate, Ranking
+from delegation.models.history import CURRENT
+from delegation.models.mail import Letter, Mailing
+from delegation.queries.reconfirmation import asking_cutoff
+from delegation.services import outbox
+
+# Months differ in length, and a mailing dates from the first letter of its day.
+_SLACK = timedelta(days=5)
+
+
+def tell_of_dropout(group: Group, delegate_id: int, at: datetime) -> None:
+    """Write to those who rank someone who has left or declined: at most one letter a day each."""
+    _write(
+        Mailing.Kind.DELEGATE_GONE,
+        group,
+        _standing(group).filter(delegates__delegate=delegate_id),
+        at,
+    )
+
+
+def tell_of_erasure(voter_id: int) -> None:
+    """Erasure ends memberships, and stamps them with its own instant."""
+    at = database.now()
+    left = Group.objects.filter(
+        memberships__voter=voter_id, memberships__ended_at=F("memberships__voter__erased_at")
+    )
+    for group in left:
+        tell_of_dropout(group, voter_id, at)
+
+
+def ask_to_reconfirm() -> None:
+    """Write once to each voter with a ranking that has come due."""
+    at = database.now()
+    for group in Group.objects.filter(reconfirm_after_months__gt=0):
+        cutoff = asking_cutoff(group, at)
+        asked = Letter.objects.filter(
+            voter=OuterRef("voter"),
+            mailing__group=group,
+            mailing__kind=Mailing.Kind.RECONFIRM,
+            mailing__created_at__gt=OuterRef("started_at") + (at - cutoff - _SLACK),
+        )
+        has_delegates = Exists(RankedDelegate.objects.filter(ranking=OuterRef("pk")))
+        due = _standing(group).filter(has_delegates, ~Exists(asked), started_at__lt=cutoff)
+        _write(Mailing.Kind.RECONFIRM, group, due, at)
+
+
+def _standing(group: Group) -> QuerySet[Ranking]:
+    """Members' rankings for the group and its topics."""
+    is_member = Exists(group.memberships.filter(CURRENT, voter=OuterRef("voter")))
+    return group.rankings.filter(CURRENT, is_member, level__lt=Ranking.Level.ISSUE)
+
+
+def _write(kind: Mailing.Kind, group: Group, rankings: QuerySet[Ranking], at: datetime) -> None:
+    willing = rankings.exclude(voter__opt_outs__kind=kind)
+    if voter_ids := set(willing.values_list("voter_id", flat=True)):
+        outbox.notify(kind=kind, about=group, voter_ids=voter_ids, occasion=at.date().isoformat())

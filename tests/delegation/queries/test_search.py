@@ -1,0 +1,53 @@
+from fractions import Fraction
+
+import pytest
+
+from delegation.queries.search import ranked_elsewhere, search_delegates, search_members
+from delegation.services.corrections import correct_roll
+from delegation.services.members import remove_member
+from tests.support import build
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("ZOE", ["Zoë Groß"]),
+        ("gross, zoë", ["Zoë Groß"]),
+        ("lukasz o'n", ["Łukasz O’Neill"]),
+        ("ann", ["Ann", "Annika Berg", "Bo Annesley", "Joanna Lee"]),
+        ("zoe\x00", ["Zoë Groß"]),
+        ("%", []),
+        ("example.org", []),
+        ("9" * 40, []),
+    ],
+)
+def test_search_ignores_case_accents_and_word_order(group, text, names):
+    for name in ["Joanna Lee", "Bo Annesley", "Annika Berg", "Ann", "Zoë Groß", "Łukasz O’Neill"]:
+        build.member(group, name)
+    build.person("Zoe Outsider")
+
+    assert [voter.name for voter in search_members(group, text)] == names
+
+
+@pytest.mark.parametrize("form", ["{}", "#{}", "No. {}", "Member {}"])
+def test_a_member_is_found_by_number_and_an_outsider_is_not(group, ana, ben, outsider, form):
+    assert list(search_members(group, form.format(ben.pk))) == [ben]
+    assert list(search_members(group, form.format(outsider.pk))) == []
+
+
+def test_an_issue_offers_those_on_its_roll(group, issue, ana, ben, cy, dee):
+    late, added = build.member(group, "Late"), build.member(group, "Eve")
+    remove_member(actor=None, group=group, voter=ben)
+    correct_roll(actor=None, issue=issue, voter=cy, weight=None, reason="Unpaid")
+    correct_roll(actor=None, issue=issue, voter=added, weight=Fraction(1), reason="Forgotten")
+
+    assert list(search_delegates(issue, "")) == [ana, ben, dee, added]
+    assert list(search_delegates(issue.topic, "")) == [ana, cy, dee, added, late]
+
+
+def test_only_people_whom_i_have_ranked_are_proposed(group, topic, ana, ben, cy, dee):
+    build.rank(ana, group, dee)
+    build.rank(ana, group, ben)
+    build.rank(ben, group, cy)
+
+    assert list(ranked_elsewhere(topic, ana)) == [ben]

@@ -1,0 +1,120 @@
+import pytest
+from django.urls import reverse
+
+from delegation.errors import InvalidError
+from delegation.models.profiles import Profile
+from delegation.queries.profiles import Attendance
+from delegation.services import ballots, groups
+from delegation.services.members import remove_member
+from delegation.services.people import erase_voter
+from delegation.services.profiles import save_profile, set_declining
+from tally.queries.standing import standing_of
+from tests.support import build
+
+DIRECTORY = "/groups/orchard/members/"
+EDIT = f"{DIRECTORY}me/"
+
+
+def profile_url(voter):
+    return reverse("member", args=["orchard", voter.pk])
+
+
+def representatives(issue, voter):
+    build.settle(issue)
+    return [each.voter_id for each in standing_of(issue, voter).representatives]
+
+
+def test_a_statement_stays_text_and_no_address_is_shown(client_of, topic, ana, ben):
+    client_of(ben).post(EDIT, {"statement": "<b>Pears</b> first", "topics": [topic.pk]})
+
+    for url in (profile_url(ben), DIRECTORY, f"{DIRECTORY}?topic={topic.pk}"):
+        text = client_of(ana).get(url).text
+        assert "&lt;b&gt;Pears&lt;/b&gt; first" in text
+        assert ben.email not in text
+
+
+def test_the_directory_narrows_by_name_and_topic(client_of, group, topic, ana, ben, dee):
+    for voter in (ana, ben):
+        save_profile(voter=voter, group=group, statement="", topics=[topic])
+
+    def listed(**query):
+        return [each.voter for each in client_of(ana).get(DIRECTORY, query).context["members"]]
+
+    assert listed(q="e") == [ben, dee]
+    assert listed(q="e", topic=topic.pk) == [ben]
+    assert listed(topic="none", page="x") == [ana, ben, dee]
+
+
+def test_a_long_statement_is_refused_and_kept_in_the_form(client_of, ana):
+    response = client_of(ana).post(EDIT, {"statement": "x" * 601})
+
+    assert "at most 600 characters. Yours has 601" in response.text
+    assert "x" * 601 in response.text
+    assert not Profile.objects.exists()
+
+
+def test_another_groups_topic_is_refused(group, ana):
+    other = groups.create_group(actor=None, slug="mill", name="Mill")
+    flour = groups.create_topic(actor=None, group=other, name="Flour")
+
+    with pytest.raises(InvalidError):
+        save_profile(voter=ana, group=group, statement="", topics=[flour])
+
+
+def test_the_record_holds_only_closed_public_issues(client_of, topic, ana, ben):
+    options = ["Apples", "Pears", "Plums"]
+    voted, absent = build.open_issue(topic, "Voted"), build.open_issue(topic, "Absent")
+    ranked = build.open_issue(topic, "Ranked", method="schulze", options=options)
+    hidden = build.open_issue(topic, "Hidden", visibility="confidential")
+    running = build.open_issue(topic, "Running")
+    for issue in (voted, absent, hidden, running):
+        build.vote(ben, issue, "no")
+    ballots.withdraw_ballot(voter=ben, issue=absent)
+    apples, pears, plums = ranked.options.values_list("pk", flat=True)
+    ballots.cast_ballot(voter=ben, issue=ranked, content={"ranking": [[plums], [apples, pears]]})
+    for issue in (voted, absent, ranked, hidden):
+        build.close(issue)
+
+    context = client_of(ana).get(profile_url(ben)).context
+    assert context["attendance"] == Attendance(cast=3, issues=4)
+    assert context["record"] == [
+        (ranked, True, [["Plums"], ["Apples", "Pears"]]),
+        (absent, False, []),
+        (voted, True, [["No"]]),
+    ]
+
+
+def test_one_who_declines_is_skipped_until_they_accept(client_of, group, issue, ana, ben, cy):
+    build.rank(ana, group, ben, cy)
+    build.vote(ben, issue, "yes")
+    build.vote(cy, issue, "no")
+    assert representatives(issue, ana) == [ben.pk]
+
+    client_of(ben).post(f"{EDIT}declining/", {"declines": "yes"})
+    assert (representatives(issue, ana), standing_of(issue, ben).weight) == ([cy.pk], 1)
+    with pytest.raises(InvalidError, match="Ben has declined"):
+        build.rank(cy, group, ben)
+
+    client_of(ben).post(f"{EDIT}declining/", {"declines": "no"})
+    build.close(issue)
+    set_declining(voter=ben, group=group, declines=True)
+    assert representatives(issue, ana) == [ben.pk]
+
+
+def test_a_profile_goes_with_its_member(client_of, group, ana, ben, outsider):
+    save_profile(voter=ben, group=group, statement="Pears first")
+    remove_member(actor=None, group=group, voter=ben)
+    text = client_of(ana).get(profile_url(ben)).text
+    assert ("has left the group" in text, "Pears first" in text) == (True, False)
+
+    erase_voter(actor=None, voter=ben)
+    assert not Profile.objects.exists()
+    for voter in (ben, outsider):
+        assert client_of(ana).get(profile_url(voter)).status_code == 404
+
+
+def test_only_members_have_a_profile_and_outsiders_see_none(client_of, ana, organizer, outsider):
+    urls = [DIRECTORY, profile_url(ana), EDIT, "/groups/orchard/delegates/"]
+
+    assert [client_of(organizer).get(url).status_code for url in urls] == [200, 200, 403, 403]
+    assert [client_of(outsider).get(url).status_code for url in urls] == [404] * 4
