@@ -32,6 +32,7 @@ _people = [
     path("<int:voter_id>/", people.person, name="person"),
     path("<int:voter_id>/admin/grant/", people.set_admin, {"is_admin": True}, "admin-grant"),
     path("<int:voter_id>/admin/revoke/", people.set_admin, {"is_admin": False}, "admin-revoke"),
+    path("<int:voter_id>/second-factor/", people.reset_second_factor, name="person-second-factor"),
     path("<int:voter_id>/erase/", people.erase, name="person-erase"),
 ]
 

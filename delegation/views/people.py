@@ -14,7 +14,8 @@ from delegation.queries.access import require_admin, visible_groups
 from delegation.queries.accounts import groups_of, require_account_manager
 from delegation.queries.people import matching, unerased_people
 from delegation.queries.personal_data import personal_data
-from delegation.services import people
+from delegation.queries.second_factor import second_factor_since
+from delegation.services import own_account, people
 from delegation.views.base import refusals_on, signed_in
 
 PAGE_SIZE = 50
@@ -48,7 +49,12 @@ def person(request: HttpRequest, voter_id: int) -> HttpResponse:
             messages.success(request, _("The account is saved."))
             return redirect("person", voter_id)
         voter.refresh_from_db()
-    context = {"person": voter, "groups": groups_of(voter).order_by("name"), "form": form}
+    context = {
+        "person": voter,
+        "groups": groups_of(voter).order_by("name"),
+        "has_second_factor": second_factor_since(voter) is not None,
+        "form": form,
+    }
     return render(request, "people/person.html", context)
 
 
@@ -59,6 +65,15 @@ def set_admin(request: HttpRequest, voter_id: int, is_admin: bool) -> HttpRespon
     message = _("%(name)s is now an admin.") if is_admin else _("%(name)s is no longer an admin.")
     messages.success(request, message % {"name": voter})
     return redirect("groups") if voter == actor else redirect("person", voter_id)
+
+
+@require_POST
+def reset_second_factor(request: HttpRequest, voter_id: int) -> HttpResponse:
+    own_account.reset_second_factor(
+        actor=signed_in(request), voter=_managed_person(request, voter_id)
+    )
+    messages.success(request, _("The second factor is removed."))
+    return redirect("person", voter_id)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -105,6 +105,7 @@ def _upload(group: Group, upload_id: int) -> Upload:
 
 def _outcomes(summary: Summary) -> list[Outcome]:
     labels = {
+        "namesakes": _("Perhaps a new address"),
         "added": _("Added"),
         "changed": _("Changed"),
         "removed": _("Removed"),

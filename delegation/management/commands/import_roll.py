@@ -17,6 +17,7 @@ class Command(ImportCommand):
         "unchanged": "Unchanged",
         "removed": "Removed",
         "absent": "Not in the file, and staying on the roll",
+        "namesakes": "New, but named like a member who is not in the file",
         "names_kept": "Keeping a name that the file cannot change",
     }
 

@@ -32,6 +32,7 @@ class Entry(NamedTuple):
 
 
 Plan = dict[str, list[Entry]]
+OUTCOMES = ("added", "changed", "unchanged", "removed", "absent", "names_kept", "namesakes")
 
 
 def import_roll(
@@ -85,10 +86,7 @@ class RollImport(PendingImport[Plan]):
 def _plan(group: Group, rows: Sequence[RollRow], remove_absent: bool) -> Plan:
     members = current_accounts(group)
     others = accounts_by_email(group, (row.email for row in rows if row.email not in members))
-    plan: Plan = {
-        outcome: []
-        for outcome in ("added", "changed", "unchanged", "removed", "absent", "names_kept")
-    }
+    plan: Plan = {outcome: [] for outcome in OUTCOMES}
     for row in rows:
         entry = _entry(row, members.pop(row.email, None) or others.get(row.email))
         if entry.account is None or entry.account.millionths is None:
@@ -101,6 +99,12 @@ def _plan(group: Group, rows: Sequence[RollRow], remove_absent: bool) -> Plan:
     plan["removed" if remove_absent else "absent"] = [
         Entry(None, email, members[email], "", "", None) for email in sorted(members)
     ]
+    # Perhaps one person with a new address, who would end up with two accounts.
+    absent_names = {fold(account.name) for account in members.values() if account.name}
+    if absent_names:
+        plan["namesakes"] = [
+            each for each in plan["added"] if fold(each.listed_name) in absent_names
+        ]
     return plan
 
 

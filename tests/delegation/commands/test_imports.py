@@ -1,0 +1,62 @@
+from io import StringIO
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from delegation.models import Ranking
+from delegation.models.mail import Letter
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run_command(command, text, *flags, slug="orchard"):
+        if text is not None:
+            (tmp_path / "list.csv").write_text(text)
+        output = StringIO()
+        call_command(command, slug, "list.csv", *flags, stdout=output)
+        return output.getvalue().splitlines()
+
+    return run_command
+
+
+def test_a_dry_run_lists_the_changes(run, group, ana):
+    text = "email,name,weight\nana@example.org,,2\nnia@example.org,Nia,"
+    assert run("import_roll", text, "--dry-run") == [
+        "Added: 1",
+        "  Nia <nia@example.org>: Weight 1",
+        "Changed: 1",
+        "  Ana <ana@example.org>: Ana, weight 1 -> Ana, weight 2",
+        "Dry run: nothing was changed.",
+    ]
+    assert group.memberships.count() == 1
+
+
+def test_a_roll_and_its_delegations_are_imported(run, ana):
+    roll = run("import_roll", "a@example.org\nb@example.org", "--invite", "--remove-absent")
+    delegations = run("import_delegations", "voter,delegate,rank\na@example.org,b@example.org,1")
+
+    assert roll + delegations == [
+        "Added: 2",
+        "Removed: 1",
+        "Imported.",
+        "Rankings added: 1",
+        "Imported.",
+    ]
+    assert (Letter.objects.count(), Ranking.objects.count()) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "slug", "message"),
+    [
+        ("import_roll", "email\nnobody", "orchard", "list.csv, line 2: “nobody” is not an email"),
+        ("import_roll", None, "orchard", "list.csv: The file cannot be opened"),
+        ("import_roll", "a@example.org", "orchid", "There is no group “orchid”. Groups: orchard."),
+        ("import_delegations", "voter,rank\n", "orchard", "list.csv, line 1: A header row must"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(run, group, command, text, slug, message):
+    with pytest.raises(CommandError) as refusal:
+        run(command, text, slug=slug)
+    assert (refusal.value.returncode, str(refusal.value)[: len(message)]) == (2, message)
