@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
+from tally.assigning import Integers
 from tally.explain.trace import Hop, Kind, Link, Portion, Stop
 from tally.rule import Routes
 
@@ -14,7 +15,7 @@ NAMED_EXITS = 4
 class RouteMap:
     """A stop goes by the first of its people whom the vote reaches."""
 
-    def __init__(self, origin: int, routes: Routes) -> None:
+    def __init__(self, origin: int, routes: Routes, voter_ids: Integers) -> None:
         self.origin = origin
         self._closed = {min(cycle.members): set(cycle.members) for cycle in routes.cycles}
         self._inner: defaultdict[int, list[Hop]] = defaultdict(list)
@@ -32,7 +33,9 @@ class RouteMap:
             if first in self._stop_of:
                 continue
             exits = [hop for person in self._gather(first) for hop in leaving[person]]
-            self._exits[first] = sorted(exits, key=lambda hop: -hop.share)
+            self._exits[first] = sorted(
+                exits, key=lambda hop: (-hop.share, voter_ids[hop.delegate])
+            )
             reached += [hop.delegate for hop in self._exits[first]]
         for exits in self._exits.values():
             for hop in exits:

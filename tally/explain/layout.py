@@ -9,7 +9,7 @@ from tally.explain.trace import Link, Trace
 WIDTH = 360
 MARGIN = 4
 BOX_HEIGHT = 58
-ROW_GAP = 58
+ROW_GAP = 68
 COLUMN_GAP = 8
 WIDEST_COLUMN = 164
 FRAME = 8  # around two people who rank each other

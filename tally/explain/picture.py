@@ -135,7 +135,10 @@ def _draw_link(picture: Picture, link: Link, trace: Trace, layout: Layout) -> No
     tip = target.top - (FRAME if target.is_pair else 0) - 1
 
     path = f"M{x:.0f} {y:.0f}"
-    bends = [*((lane.x, lane.top, lane.bottom) for lane in lanes), (end_x, tip - 22, tip - 7)]
+    bends = [
+        *((lane.x, lane.top, lane.bottom) for lane in lanes),
+        (end_x, tip - 28, tip - ARROWHEAD),
+    ]
     for next_x, top, bottom in bends:
         middle = (y + top) / 2
         path += f"C{x:.0f} {middle:.0f} {next_x:.0f} {middle:.0f} {next_x:.0f} {top:.0f}"

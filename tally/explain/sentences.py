@@ -1,12 +1,21 @@
 """A trace in words: who has the vote, and what happened at each stop on the way."""
 
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from delegation.templatetags.amounts import percent
-from tally.explain.labels import Labels, choice, listing
+from delegation.templatetags.amounts import percent, rounded_shares
+from tally.explain.labels import Labels, choice
 from tally.explain.trace import Hop, Portion, Stop, Trace
+
+
+class Passage(NamedTuple):
+    sentence: str
+    parts: Sequence[str] = ()
 
 
 def way_to(portion: Portion, labels: Labels) -> str:
@@ -19,21 +28,27 @@ def way_to(portion: Portion, labels: Labels) -> str:
     }
 
 
-def story(trace: Trace, labels: Labels) -> list[str]:
-    """One paragraph for each stop at which the vote moves on, in the order of the picture."""
-    return [_at(stop, labels) for stop in trace.stops if stop.kind not in ("caster", "others")]
+def story(trace: Trace, labels: Labels) -> list[Passage]:
+    """What happens at each stop where the vote moves on, in the order of the picture."""
+    passages = []
+    for stop in trace.stops:
+        if stop.kind == "chain":
+            passages.append(Passage(_passes_many(stop)))
+        elif stop.kind == "voter" and stop.exit_count == 1:
+            passages.append(Passage(_passes_on(stop, labels)))
+        elif stop.kind == "voter":
+            passages.append(_divides(stop, labels))
+        elif stop.kind in ("cycle", "loop"):
+            passages += [Passage(_goes_round(stop, labels)), _leaves(stop, labels)]
+    return passages
 
 
-def _at(stop: Stop, labels: Labels) -> str:
-    if stop.kind == "chain":
-        return ngettext(
-            "The vote passes %(number)s more person who has not voted.",
-            "The vote passes %(number)s more people who have not voted.",
-            stop.size,
-        ) % {"number": intcomma(stop.size)}
-    if stop.kind == "voter":
-        return _passes_on(stop, labels) if stop.exit_count == 1 else _divides(stop, labels)
-    return f"{_goes_round(stop, labels)} {_leaves(stop, labels)}"
+def _passes_many(stop: Stop) -> str:
+    return ngettext(
+        "The vote passes %(number)s more person who has not voted.",
+        "The vote passes %(number)s more people who have not voted.",
+        stop.size,
+    ) % {"number": intcomma(stop.size)}
 
 
 def _passes_on(stop: Stop, labels: Labels) -> str:
@@ -46,25 +61,20 @@ def _passes_on(stop: Stop, labels: Labels) -> str:
     return text % (names | {"choice": choice(hop.rank)})
 
 
-def _divides(stop: Stop, labels: Labels) -> str:
+def _divides(stop: Stop, labels: Labels) -> Passage:
     first = stop.exits[0]
     if first.voter == labels.reader:
-        text = _("Your %(choice)s is shared, so your vote is split: %(parts)s.")
+        text = _("Several people share the place of your %(choice)s, so your vote is split:")
     else:
         text = _(
-            "%(name)s has not voted, and their %(choice)s is shared, "
-            "so the vote is split: %(parts)s."
+            "%(name)s has not voted. Several people share the place of their %(choice)s, "
+            "so the vote is split:"
         )
-    parts = [
-        _("%(share)s to %(name)s")
-        % {"share": percent(hop.share), "name": labels.name(hop.delegate)}
-        for hop in stop.exits
-    ]
-    return text % {
-        "name": labels.name(first.voter),
-        "choice": choice(first.rank),
-        "parts": listing(parts, stop.exit_count),
-    }
+    part = _("%(share)s to %(delegate)s")
+    return Passage(
+        text % {"name": labels.name(first.voter), "choice": choice(first.rank)},
+        _parts(stop, labels, lambda hop: part),
+    )
 
 
 def _goes_round(stop: Stop, labels: Labels) -> str:
@@ -75,27 +85,45 @@ def _goes_round(stop: Stop, labels: Labels) -> str:
     return text % {"names": labels.listing(stop.people, stop.size)}
 
 
-def _leaves(stop: Stop, labels: Labels) -> str:
+def _leaves(stop: Stop, labels: Labels) -> Passage:
     if stop.kind == "loop":
-        text = _("A shared rank also leads out of it, so the vote leaves that way: %(ways)s.")
+        text = _("A shared place also leads out of the cycle, so the vote leaves that way:")
     elif stop.exit_count == 1:
-        text = _("The vote is not lost. It leaves by the best backup in the cycle: %(ways)s.")
+        text = _("The vote is not lost. It leaves the cycle by the best backup:")
+    elif len({hop.share for hop in stop.exits}) == 1:
+        text = _("The vote is not lost. Equally good backups lead out, so it is split:")
     else:
         text = _(
-            "The vote is not lost. Several backups lead out of the cycle and none is better "
-            "than the others, so it is split: %(ways)s."
+            "The vote is not lost. Equally good backups lead out, so it is split. The parts "
+            "follow from the shares given, and from how many ways lead to each backup:"
         )
-    return text % {"ways": listing([_way_out(hop, labels) for hop in stop.exits], stop.exit_count)}
+    mine = _("%(share)s to %(delegate)s, your %(choice)s")
+    theirs = _("%(share)s to %(delegate)s, the %(choice)s of %(name)s")
+    return Passage(
+        text, _parts(stop, labels, lambda hop: mine if hop.voter == labels.reader else theirs)
+    )
 
 
-def _way_out(hop: Hop, labels: Labels) -> str:
-    if hop.voter == labels.reader:
-        text = _("%(share)s to %(delegate)s (your %(choice)s)")
-    else:
-        text = _("%(share)s to %(delegate)s (%(choice)s of %(name)s)")
-    return text % {
-        "share": percent(hop.share),
-        "delegate": labels.name(hop.delegate),
-        "choice": choice(hop.rank),
-        "name": labels.name(hop.voter),
-    }
+def _parts(stop: Stop, labels: Labels, wording: Callable[[Hop], str]) -> list[str]:
+    """A line for each way on, with shares that are rounded to add up."""
+    shares = [hop.share for hop in stop.exits]
+    rest = max(Fraction(0), stop.share - sum(shares)) if stop.exit_count > len(shares) else 0
+    *rounded, rest, _elsewhere = rounded_shares(
+        [*shares, Fraction(rest), max(Fraction(0), 1 - stop.share)]
+    )
+    lines = [
+        wording(hop)
+        % {
+            "share": percent(share),
+            "delegate": labels.name(hop.delegate),
+            "choice": choice(hop.rank),
+            "name": labels.name(hop.voter),
+        }
+        for hop, share in zip(stop.exits, rounded, strict=True)
+    ]
+    if more := stop.exit_count - len(shares):
+        text = ngettext(
+            "%(share)s by %(number)s more way", "%(share)s by %(number)s more ways", more
+        )
+        lines.append(text % {"share": percent(rest), "number": intcomma(more)})
+    return lines

@@ -43,7 +43,7 @@ def trace_with_shares(
     routes = assignment.routes(position, budget=budget)
     row = assignment.representatives(position, budget=budget)
     shares = sorted(row.shares.items(), key=lambda each: (-each[1], voter_ids[each[0]], each[0]))
-    route_map = RouteMap(position, routes)
+    route_map = RouteMap(position, routes, voter_ids)
     portions = [route_map.portion(*each) for each in shares[:LISTED_REPRESENTATIVES]]
 
     whole = _every_route(route_map) if len(shares) == len(portions) else None

@@ -5,7 +5,7 @@ from django import template
 
 from tally.explain.labels import Labels
 from tally.explain.picture import draw
-from tally.explain.sentences import story, way_to
+from tally.explain.sentences import Passage, story, way_to
 from tally.explain.trace import Trace
 from tally.queries.names import names_of
 
@@ -40,5 +40,5 @@ def explain_routes(
         "other_count": trace.representative_count - len(trace.portions),
         "other_percent": labels.share_besides([portion.caster for portion in trace.portions]),
         "picture": draw(trace, labels),
-        "story": [*(detours or ()), *story(trace, labels)],
+        "story": [*map(Passage, detours or ()), *story(trace, labels)],
     }
