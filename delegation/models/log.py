@@ -39,8 +39,8 @@ class LogEntry(models.Model):
     def __str__(self) -> str:
         return f"{self.sequence}: {self.action}"
 
-    def compute_digest(self) -> str:
-        fields = {
+    def hashed_fields(self) -> dict[str, object]:
+        return {
             "group": self.group_id,
             "sequence": self.sequence,
             "at": self.at.astimezone(UTC).isoformat(timespec="microseconds"),
@@ -49,5 +49,7 @@ class LogEntry(models.Model):
             "details": self.details,
             "previous": self.previous_digest,
         }
-        text = json.dumps(fields, sort_keys=True, separators=(",", ":"))
+
+    def compute_digest(self) -> str:
+        text = json.dumps(self.hashed_fields(), sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,54 @@
+"""The arithmetic behind the audit pages. Needs no database."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tally import snapshot
+from tally.counting import count_snapshot
+from tally.recount import TooHardError, UnreadableError, verify
+from tally.rule import Assignment, NoProof, fraction_to_text
+from tally.sealing.canonical import Document
+
+
+class Shown(NamedTuple):
+    """What the site's pages show of a result, which they do not read from the bundle."""
+
+    fingerprint: str
+    outcome: Document
+    assignment: bytes
+
+
+def recount(bundle: bytes, packed_count: bytes, shown: Shown, log: bytes) -> Document:
+    """The fields of a finished `Recount`."""
+    try:
+        report = verify(bundle, log=log, fingerprint=shown.fingerprint)
+    except (TooHardError, UnreadableError) as error:
+        return {"failure": str(error)}
+    report.check("pages", _shown_differences(packed_count, shown))
+    return {"checks": report.checks}
+
+
+def count_first_choices(packed: bytes) -> Document | None:
+    """The outcome if nobody had named a backup, or None if there is no proved one."""
+    try:
+        return count_snapshot(_without_backups(packed)).outcome
+    except NoProof:
+        return None
+
+
+def _without_backups(packed: bytes) -> bytes:
+    document = snapshot.unpack(packed)
+    for ranking in filter(None, (voter["ranking"] for voter in document["voters"])):
+        ranking["delegates"] = [row for row in ranking["delegates"] if row[1] == 1]
+    return snapshot.pack(document)
+
+
+def _shown_differences(packed_count: bytes, shown: Shown) -> Iterator[str]:
+    signed = json.loads(zlib.decompress(packed_count))
+    if shown.outcome != signed["result"]:
+        yield "The stored result is not the one in the bundle."
+    weights = Assignment.from_bytes(shown.assignment).weights
+    if [[caster, fraction_to_text(weights[caster])] for caster in weights] != signed["weights"]:
+        yield "The stored weights are not those in the bundle."

@@ -1,0 +1,71 @@
+"""A count's cycles, and what reached a caster, with names. The largest are kept, the rest summed."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from heapq import nlargest
+from typing import NamedTuple
+
+from tally.queries.assignments import LoadedAssignment
+from tally.queries.entries import Person, people_at
+from tally.rule import Cycle
+
+MOST_SHOWN = 12
+
+
+class WayOut(NamedTuple):
+    voter: Person
+    delegate: Person
+    rank: int
+    share: Fraction
+
+
+class NamedCycle(NamedTuple):
+    size: int
+    members: list[Person]
+    other_members: int
+    ways_out: list[WayOut]
+    other_ways_out: int
+    other_share: Fraction
+    error_bound: Fraction
+
+
+class Arrivals(NamedTuple):
+    largest: list[tuple[Person, Fraction]]
+    others: int
+    other_weight: Fraction
+
+
+def cycles_of(loaded: LoadedAssignment) -> list[Cycle]:
+    """Those that were split come first, and larger before smaller."""
+    cycles = loaded.assignment.cycles()
+    return sorted(cycles, key=lambda cycle: (len(cycle.exits) == 1, -len(cycle.members)))
+
+
+def describe_cycles(loaded: LoadedAssignment, cycles: Sequence[Cycle]) -> list[NamedCycle]:
+    exits = [nlargest(MOST_SHOWN, cycle.exits, key=lambda step: step.share) for cycle in cycles]
+    members = {member for cycle in cycles for member in cycle.members[:MOST_SHOWN]}
+    ends = {end for steps in exits for step in steps for end in (step.voter, step.delegate)}
+    people = people_at(loaded, members | ends)
+    return [
+        NamedCycle(
+            size=len(cycle.members),
+            members=[people[member] for member in cycle.members[:MOST_SHOWN]],
+            other_members=len(cycle.members[MOST_SHOWN:]),
+            ways_out=[
+                WayOut(people[step.voter], people[step.delegate], step.rank, step.share)
+                for step in steps
+            ],
+            other_ways_out=len(cycle.exits) - len(steps),
+            other_share=Fraction(1) - sum(step.share for step in steps),
+            error_bound=cycle.error_bound,
+        )
+        for cycle, steps in zip(cycles, exits, strict=True)
+    ]
+
+
+def arrivals_at(loaded: LoadedAssignment, caster: int) -> Arrivals:
+    arriving = loaded.assignment.arrivals(caster)
+    largest = nlargest(MOST_SHOWN, arriving, key=arriving.__getitem__)
+    people = people_at(loaded, largest)
+    shown = [(people[voter], arriving.pop(voter)) for voter in largest]
+    return Arrivals(shown, len(arriving), sum(arriving.values(), Fraction(0)))

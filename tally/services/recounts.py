@@ -1,0 +1,92 @@
+"""The worker's part in an audit. Harmless if run twice, late or out of order."""
+
+import json
+
+from django.db import transaction
+from django.db.models import F
+
+from delegation import database, doorbell
+from delegation.errors import ForbiddenError
+from delegation.models import Issue, Voter
+from delegation.queries.access import can_audit
+from delegation.services import log
+from tally import auditing, offload
+from tally.models import Result, Snapshot, StoredAssignment
+from tally.models.recounts import FirstChoiceCount, Recount
+from tally.models.results import Bundle
+from tally.queries.bundles import bundle_of
+from tally.queries.log import log_document
+from tally.sealing.canonical import Document
+from tally.services.bundles import require_counted
+
+AUDIT_TASK = "tally.audit"
+MAX_ATTEMPTS = 3  # a recount that keeps killing its worker must not be tried for ever
+
+
+@transaction.atomic
+def request_recount(*, actor: Voter, issue: Issue) -> Recount:
+    """Asking again while one is pending gives that one."""
+    if not can_audit(actor, issue.group):
+        raise ForbiddenError
+    require_counted(issue)
+    recount, created = Recount.objects.get_or_create(
+        issue=issue, finished_at=None, defaults={"requested_at": database.now()}
+    )
+    if created:
+        log.record("recount.requested", actor=actor, group=issue.group, issue=issue.pk)
+        doorbell.ring_once(AUDIT_TASK)
+    return recount
+
+
+def queue_whatever_is_pending() -> None:
+    if _pending_recount() or _issue_without_comparison():
+        doorbell.ring_once(AUDIT_TASK)
+
+
+def do_pending_work() -> None:
+    """One job at a time on the whole site, so that audits never crowd out a running vote."""
+    doorbell.answer(AUDIT_TASK)
+    with database.claim(database.Lock.RECOUNT, 0) as claimed:
+        if not claimed:
+            return
+        if recount := _pending_recount():
+            _finish(recount)
+        elif issue_id := _issue_without_comparison():
+            _compare_with_first_choices(issue_id)
+    queue_whatever_is_pending()
+
+
+def _pending_recount() -> Recount | None:
+    return Recount.objects.filter(finished_at=None).select_related("issue__topic__group").first()
+
+
+def _issue_without_comparison() -> int | None:
+    results = Result.objects.filter(issue__first_choice_count=None).order_by("counted_at")
+    return results.values_list("issue_id", flat=True).first()
+
+
+def _finish(recount: Recount) -> None:
+    stored = Recount.objects.filter(pk=recount.pk, finished_at=None)
+    if stored.filter(attempts__lt=MAX_ATTEMPTS).update(attempts=F("attempts") + 1):
+        fields = _recount(recount.issue)
+    else:
+        fields = {"failure": f"The worker broke off {MAX_ATTEMPTS} times. See its log."}
+    stored.update(finished_at=database.now(), **fields)
+
+
+def _recount(issue: Issue) -> Document:
+    result = Result.objects.get(issue=issue)
+    assignment = bytes(StoredAssignment.objects.get(issue=issue).data)
+    return offload.run(
+        auditing.recount,
+        bundle_of(issue),
+        bytes(Bundle.objects.get(issue=issue).packed_count),
+        auditing.Shown(result.fingerprint, result.outcome, assignment),
+        json.dumps(log_document(issue.group)).encode(),
+    )
+
+
+def _compare_with_first_choices(issue_id: int) -> None:
+    packed = bytes(Snapshot.objects.get(issue=issue_id).document)
+    outcome = offload.run(auditing.count_first_choices, packed)
+    FirstChoiceCount.objects.get_or_create(issue_id=issue_id, defaults={"outcome": outcome})

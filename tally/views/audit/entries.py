@@ -1,0 +1,51 @@
+"""Lists from the snapshot: the casters for members, and everybody for auditors."""
+
+import numpy as np
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from delegation.models import Issue
+from delegation.queries.access import can_audit
+from delegation.queries.lookups import get_issue
+from delegation.views.base import signed_in
+from tally.assigning import Integers
+from tally.queries.assignments import LoadedAssignment
+from tally.queries.entries import entries_at, heaviest_casters_first, matching
+from tally.services.bundles import look_at_ballots
+from tally.views.audit.access import audited_issue
+
+PAGE_SIZE = 50
+
+
+@require_safe
+def casters(request: HttpRequest, issue_id: int) -> HttpResponse:
+    reader = signed_in(request)
+    issue = get_issue(reader, issue_id)
+    loaded = look_at_ballots(reader=reader, issue=issue)
+    return _list(request, "audit/casters.html", issue, loaded, heaviest_casters_first(issue))
+
+
+@require_safe
+def snapshot(request: HttpRequest, issue_id: int) -> HttpResponse:
+    issue = audited_issue(request, issue_id)
+    loaded = look_at_ballots(reader=signed_in(request), issue=issue)
+    return _list(request, "audit/snapshot.html", issue, loaded, np.arange(len(loaded.voter_ids)))
+
+
+def _list(
+    request: HttpRequest, template: str, issue: Issue, loaded: LoadedAssignment, order: Integers
+) -> HttpResponse:
+    text = request.GET.get("q", "")
+    positions = matching(issue, loaded, order, text)
+    page = Paginator(range(len(positions)), PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {
+        "issue": issue,
+        "text": text,
+        "page": page,
+        "entries": entries_at(issue, loaded, positions[list(page)].tolist()),
+        "error_bound": loaded.assignment.error_bound,
+        "audits": can_audit(signed_in(request), issue.group),
+    }
+    return render(request, template, context)
