@@ -28,8 +28,8 @@ def _to_win(issue: Issue) -> str:
         return _to_pass(Fraction(issue.threshold), inclusive=issue.threshold_inclusive)
     if issue.method == Issue.Method.SCHULZE:
         return _(
-            "The option that is ranked above each other one by more votes than the reverse wins; "
-            "if there is none, the Schulze method decides."
+            "The option that beats every other one head to head wins; if there is none, the "
+            "Schulze method decides."
         )
     if issue.method == Issue.Method.APPROVAL:
         sentence = ngettext(

@@ -14,6 +14,7 @@ from delegation.models import Issue
 
 MAX_OPTIONS = 50
 MAX_LABEL_LENGTH = 200
+MAX_DESCRIPTION_LENGTH = 50_000
 MAX_DENOMINATOR = 10**8  # a percentage with six decimals
 MAX_YEARS_AHEAD = 10
 MOTION_OPTIONS = ("yes", "no")
@@ -57,12 +58,10 @@ def checked(terms: Terms) -> Terms:
     _check_threshold(terms)
     _check_quorum(terms.quorum)
     _check_status_quo(terms, len(labels))
-    description = "\n".join(terms.description.splitlines()).strip("\n")
-    _check_characters(description, field="description")
     return replace(
         terms,
         title=one_line(terms.title, field="title"),
-        description=description,
+        description=_checked_description(terms.description),
         options=labels,
         quorum=terms.quorum or None,
     )
@@ -88,6 +87,15 @@ def _check_characters(text: str, *, field: str) -> None:
         if unicodedata.category(char) in {"Cc", "Cs"} or char in "\ufffe\uffff":
             message = _("This text holds an invisible character (%(code)s). Please retype it.")
             raise InvalidError(message % {"code": f"U+{ord(char):04X}"}, field=field)
+
+
+def _checked_description(text: str) -> str:
+    description = "\n".join(text.splitlines()).lstrip("\n").rstrip()
+    if len(description) > MAX_DESCRIPTION_LENGTH:
+        message = _("A description can have at most %(limit)s characters.")
+        raise InvalidError(message % {"limit": MAX_DESCRIPTION_LENGTH}, field="description")
+    _check_characters(description, field="description")
+    return description
 
 
 def _checked_labels(terms: Terms) -> Sequence[str]:
