@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from ._arrays import Integers, objects
+from ._arrays import Indices, Integers, objects
 from ._chain import Chain
 from ._effort import Effort, bits_for
 from ._elimination import Meter, TooHard
@@ -43,20 +43,27 @@ class Absorbed:
             objects([int(amount.denominator) for amount in amounts]),
         )
 
-    def carried(self, chain: Chain) -> NDArray[Any]:
-        """What runs along each step."""
-        through = self.amounts[: chain.size]
+    def carried(self, chain: Chain, steps: Indices) -> NDArray[Any]:
+        """What runs along these steps."""
+        tails = chain.tails[steps]
+        through, odds, totals = self.amounts[tails], chain.odds[steps], chain.totals[tails]
         if self.error:
-            return np.asarray(through[chain.tails] * chain.odds // chain.totals[chain.tails])
-        per_odds = objects(map(fmpq, through.tolist())) / chain.totals
-        return np.asarray(per_odds[chain.tails] * chain.odds)
+            return np.asarray(through * odds // totals)
+        return np.asarray(objects(map(fmpq, through.tolist())) * odds / totals)
 
 
 def absorb(
-    chain: Chain, inflow: Integers, unit: int, effort: Effort, *, fixed_point: bool = False
+    chain: Chain,
+    inflow: Integers,
+    unit: int,
+    effort: Effort,
+    *,
+    fixed_point: bool = False,
+    everywhere: bool = False,
 ) -> Absorbed:
     """Let `inflow / unit` run through the chain. `fixed_point` asks for integer amounts.
 
+    Unless `everywhere` is set, the amounts hold only for sinks and the states that step to one.
     The error covers integer inflows only. FLINT fractions are rounded down if need be.
     """
     if chain.size == 0:
@@ -65,7 +72,7 @@ def absorb(
     def exactly(meter: Meter) -> Absorbed:
         if fixed_point:
             raise TooHard
-        return absorb_exactly(chain, inflow, unit, meter)
+        return absorb_exactly(chain, inflow, unit, meter, everywhere=everywhere)
 
     def approximately(solver: Solver) -> Absorbed:
         bits = bits_for(16 * rounding_noise(chain) / (effort.precision * unit))
@@ -83,5 +90,8 @@ def absorb(
     return effort.solve(len(chain.targets), exactly, approximately)
 
 
-def absorb_exactly(chain: Chain, inflow: Integers, unit: int, meter: Meter) -> Absorbed:
-    return Absorbed(objects(exact_flow(chain, inflow, meter)), unit, Fraction(0))
+def absorb_exactly(
+    chain: Chain, inflow: Integers, unit: int, meter: Meter, *, everywhere: bool
+) -> Absorbed:
+    amounts = exact_flow(chain, inflow, meter, everywhere=everywhere)
+    return Absorbed(objects(amounts), unit, Fraction(0))

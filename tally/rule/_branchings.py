@@ -13,7 +13,7 @@ from ._arrays import indices
 from ._electorate import Electorate
 from ._elimination import Balance, Meter, Rates, TooHard
 from ._errors import LimitExceeded
-from ._exits import Exits
+from ._exit_weights import ExitWeights
 from ._fulkerson import Contraction, contract
 from ._graph import delegation_graph
 
@@ -32,7 +32,9 @@ def count_cheapest_branchings(electorate: Electorate) -> int:
 
 def _count(contraction: Contraction, size: int, meter: Meter) -> int:
     nodes, ones = indices(len(contraction.parent)), np.ones_like(contraction.targets)
-    exits = Exits(contraction, (ones, ones), nodes >= size, indices(len(ones)), contraction.starts)
+    exits = ExitWeights(
+        contraction, (ones, ones), nodes >= size, indices(len(ones)), contraction.starts
+    )
     parents: list[int] = contraction.parent.tolist()
     count = fmpq(1)
     for parent, children in groupby(contraction.children().tolist(), parents.__getitem__):

@@ -95,7 +95,8 @@ class Counting:
         )
         scale, stops = self._absorbed.scale, rest.stop[targets[reduction.forks.steps]]
         inflow = self._inflow(rest, reduction.stops(rest)).astype(object) * (scale // self._unit)
-        np.add.at(inflow, stops[stops >= 0], self._absorbed.carried(reduction.chain)[stops >= 0])
+        leaving = np.flatnonzero(stops >= 0)
+        np.add.at(inflow, stops[leaving], self._absorbed.carried(reduction.chain, leaving))
         chain = rest.chain(odds)
         absorbed = absorb(chain, inflow, scale, self._effort)
         numerators, denominators = absorbed.columns(chain.size)
@@ -119,7 +120,7 @@ def _witnesses(exits: ExitOdds, absorbed: Absorbed, forks: int) -> Witnesses:
         return Witnesses(indices(0), *_columns({}), *_columns({}), tolerance=Fraction(0))
     return Witnesses(
         absorbed.amounts[:forks],
-        *_columns({child: factor for child, factor in exits.factors.items() if factor != 1}),
+        *_columns(exits.all_factors()),
         *_columns(exits.margins),
         tolerance=exits.tolerance if exits.approximated else Fraction(0),
     )

@@ -30,21 +30,51 @@ def solve_in_doubles(matrix: Any, residual: Integers, error: int, goal: int) -> 
 
     It is given as doubles times 2**exponent, so that the integers may have any length.
     """
-    from scipy.sparse.linalg import bicgstab
-
     exponent = error.bit_length()
     excess = max(0, exponent - 900)
     doubles = (residual >> excess if excess else residual).astype(float)
+    gain = max(_BEST_GAIN, goal / error / 16)
     with np.errstate(all="ignore"):
-        correction, _ = bicgstab(
-            matrix,
-            np.ldexp(doubles, excess - exponent),
-            rtol=max(_BEST_GAIN, goal / error / 16),
-            maxiter=_MAX_ITERATIONS,
-        )
+        correction = _bicgstab(matrix, np.ldexp(doubles, excess - exponent), gain)
     if not np.isfinite(correction).all():
         raise TooHard
     return correction, exponent
+
+
+def _bicgstab(matrix: Any, residual: Doubles, gain: float) -> Doubles:
+    """Van der Vorst's method, which uses up `residual`.
+
+    SciPy's takes the right-hand side as its shadow vector. That breaks down at once when the side
+    is sparse, as it is for one vote or one pinned child. Here the shadow is pseudo-random.
+    """
+    shadow = np.random.default_rng(0).random(len(residual)) - 0.5
+    solution, direction = np.zeros_like(residual), residual.copy()
+    enough, rho = gain**2 * _dot(residual, residual), _dot(shadow, residual)
+    for _ in range(_MAX_ITERATIONS if residual.any() else 0):
+        image = matrix @ direction
+        alpha = rho / _dot(shadow, image)
+        solution += alpha * direction
+        residual -= alpha * image
+        if not _dot(residual, residual) > enough:  # also if it is NaN
+            break
+        smoothed = matrix @ residual
+        omega = _dot(smoothed, residual) / _dot(smoothed, smoothed)
+        solution += omega * residual
+        smoothed *= omega
+        residual -= smoothed
+        before, rho = rho, _dot(shadow, residual)
+        if not (rho and omega):
+            break
+        image *= omega
+        direction -= image
+        direction *= rho / before * alpha / omega
+        direction += residual
+    return solution
+
+
+def _dot(left: Doubles, right: Doubles) -> Any:
+    # BLAS would make the last bits, and so the witnesses, depend on its number of threads.
+    return np.einsum("i,i", left, right)
 
 
 def to_digits(values: Doubles, exponent: int, bits: int) -> tuple[Integers, int]:

@@ -7,6 +7,7 @@ The unknowns x satisfy, for every state j,
 
 import heapq
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -14,6 +15,8 @@ from flint import fmpq, fmpq_mat
 
 Rates: TypeAlias = dict[int, dict[int, fmpq]]
 Values: TypeAlias = dict[int, fmpq]
+#: In order, (state, constant, terms) for each: x[state] = constant + sum(terms[i] * x[i]).
+Eliminated: TypeAlias = list[tuple[int, fmpq, Values]]
 
 #: A state whose elimination would touch more pairs than this is left to the dense solver.
 MAX_FILL = 64
@@ -56,8 +59,11 @@ class Balance:
     inflow: Values
     _pivots: list[fmpq] = field(default_factory=list, init=False)
 
-    def solve(self, meter: Meter) -> Values:
+    def solve(self, meter: Meter, wanted: Collection[int] | None = None) -> Values:
+        """The values of all states, or of those wanted and a few more."""
         eliminated = self.shrink(meter)
+        if wanted is not None:
+            eliminated = _needed_for(set(wanted), eliminated)
         if not self.rates:
             return substitute(eliminated, {}, meter)
         bits = self._pay_for_core(meter)
@@ -73,29 +79,38 @@ class Balance:
         determinant: fmpq = math.prod(self._pivots, start=self._matrix().det())
         return determinant
 
-    def shrink(self, meter: Meter) -> list[tuple[int, fmpq, Values]]:
+    def shrink(self, meter: Meter) -> Eliminated:
         """Bypass the states that are cheap to bypass, and leave the core.
 
-        Returns (state, constant, terms) for each: x[state] = constant + sum(terms[i] * x[i]).
+        A state waits if much has been folded into it. A path thus shrinks evenly, rather than
+        being eaten from one end with numbers that grow at every step.
         """
         rates, outflow, inflow = self.rates, self.outflow, self.inflow
         sources: dict[int, set[int]] = {state: set() for state in rates}
         for state, row in rates.items():
             for target in row:
                 sources[target].add(state)
-        queue = [(len(sources[state]) * len(row), state) for state, row in rates.items()]
+        depth = dict.fromkeys(rates, 0)  # the longest run of eliminations that led to each state
+
+        def cost(state: int) -> int:
+            fill = len(sources[state]) * len(rates[state])
+            return 0 if fill > MAX_FILL else (2 + fill) * (1 + depth[state] // 8)
+
+        costs = {state: cost(state) for state in rates}
+        queue = [(price, state) for state, price in costs.items() if price]
         heapq.heapify(queue)
         eliminated = []
-        while queue and queue[0][0] <= MAX_FILL:
-            fill, state = heapq.heappop(queue)
-            if state not in rates or fill != len(sources[state]) * len(rates[state]):
+        while queue:
+            price, state = heapq.heappop(queue)
+            if state not in rates or price != costs[state]:
                 continue
             row, total = rates.pop(state), outflow.pop(state)
             self._pivots.append(total)
             constant = inflow.pop(state) / total
             terms = {source: rates[source].pop(state) / total for source in sources.pop(state)}
             eliminated.append((state, constant, terms))
-            meter.charge(4 + 2 * fill, max(total.height_bits(), constant.height_bits()))
+            bits = max(total.height_bits(), constant.height_bits())
+            meter.charge(4 + 2 * len(terms) * len(row), bits)
             for target, rate in row.items():
                 inflow[target] += constant * rate
                 sources[target].remove(state)
@@ -108,7 +123,11 @@ class Balance:
                         rates[source][target] = term * rate
                         sources[target].add(source)
             for other in row.keys() | terms.keys():
-                heapq.heappush(queue, (len(sources[other]) * len(rates[other]), other))
+                depth[other] = max(depth[other], depth[state] + 1)
+                if (price := cost(other)) != costs[other]:
+                    costs[other] = price
+                    if price:
+                        heapq.heappush(queue, (price, other))
         return eliminated
 
     def _pay_for_core(self, meter: Meter) -> int:
@@ -130,7 +149,14 @@ class Balance:
         return matrix
 
 
-def substitute(eliminated: list[tuple[int, fmpq, Values]], values: Values, meter: Meter) -> Values:
+def _needed_for(states: set[int], eliminated: Eliminated) -> Eliminated:
+    for state, _, terms in eliminated:
+        if state in states:
+            states.update(terms)
+    return [entry for entry in eliminated if entry[0] in states]
+
+
+def substitute(eliminated: Eliminated, values: Values, meter: Meter) -> Values:
     """Extend the core's values to the eliminated states."""
     for state, value, terms in reversed(eliminated):
         for source, term in terms.items():

@@ -8,27 +8,43 @@ from flint import fmpq
 
 from ._arrays import Integers, adjacency, starts_of, strong_components
 from ._chain import Chain
-from ._elimination import Balance, Meter, Rates, Values
+from ._elimination import Balance, Meter, Rates
 
 #: Components of fewer states are tried without a look at their shape.
 _SURELY_SMALL = 500
 
 
-def exact_flow(chain: Chain, inflow: Integers, meter: Meter) -> list[Any]:
+def exact_flow(chain: Chain, inflow: Integers, meter: Meter, *, everywhere: bool) -> list[Any]:
     """Solve x = inflow + Pᵀx: all that passes through each state, then all that ends in each sink.
 
-    The amounts are integers or FLINT fractions.
+    The amounts are integers or FLINT fractions. Unless they are wanted `everywhere`, a state with
+    no step out of its component is given 0: its true amount can be far longer than the answer.
     """
     components = in_order_of_flow(chain, meter)
     steps = StepLists(chain)
     starts, targets, odds = steps.starts, steps.targets, steps.odds
+    totals: list[int] = chain.totals.tolist()
     amounts: list[Any] = inflow.tolist()
-    for component in components:
-        for state, per_odds in steps.solve(component, amounts, meter).items():
-            first, end = starts[state], starts[state + 1]
+    for states in components:
+        inside = set(states)
+        if len(states) == 1:
+            wanted, flows = states, {states[0]: fmpq(amounts[states[0]]) / steps.leaving[states[0]]}
+        else:
+            wanted = [
+                state
+                for state in states
+                if everywhere or not inside.issuperset(targets[starts[state] : starts[state + 1]])
+            ]
+            flows = steps.balance(states, amounts).solve(meter, wanted)
+            for state in states:
+                amounts[state] = 0
+        for state in wanted:
+            per_odds, first, end = flows[state], starts[state], starts[state + 1]
             meter.charge(end - first, per_odds.height_bits())
+            amounts[state] = per_odds * totals[state]
             for step in range(first, end):
-                amounts[targets[step]] += per_odds * odds[step]
+                if targets[step] not in inside:
+                    amounts[targets[step]] += per_odds * odds[step]
     return amounts
 
 
@@ -44,12 +60,6 @@ class StepLists:
         np.subtract.at(leaving, chain.tails[loops], chain.odds[loops])
         self.leaving: list[int] = leaving.tolist()
 
-    def solve(self, states: list[int], inflow: list[Any], meter: Meter) -> Values:
-        """The flow through each of these states, per unit of its odds."""
-        if len(states) == 1:
-            return {states[0]: fmpq(inflow[states[0]]) / self.leaving[states[0]]}
-        return self.balance(states, inflow).solve(meter)
-
     def rates(self, states: list[int]) -> Rates:
         """The odds between these states, without loops."""
         rates: Rates = {state: {} for state in states}
@@ -62,6 +72,7 @@ class StepLists:
         return rates
 
     def balance(self, states: list[int], inflow: list[Any]) -> Balance:
+        """Its unknowns are the flows through these states, per unit of their odds."""
         return Balance(
             self.rates(states),
             outflow={state: fmpq(self.leaving[state]) for state in states},

@@ -9,24 +9,23 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq
 
-from ._arrays import Indices, Integers, Mask, follow, indices, marked, reaching, slices, tails_of
+from ._arrays import Indices, Integers, Mask, indices, marked, reaching, slices, tails_of
 from ._effort import Effort, bits_for
 from ._elimination import Rates, Values
+from ._exit_weights import ExitWeights
 from ._fulkerson import Contraction
 from ._refinement import whole_odds
 from ._stationary import tree_counts
-
-_ONE = fmpq(1)
 
 
 @dataclass
 class ExitOdds:
     #: By tight edge. Meaningful for the exits of voters and of the states that were asked for.
     odds: Integers
-    #: By child. A factor that is not listed is 1.
+    #: By child, those that were needed; and the sets that had more.
     factors: Values = field(default_factory=dict)
+    unfinished: list[Rates] = field(default_factory=list)
     #: By child, for the sets that were solved approximately, and those sets.
     margins: Values = field(default_factory=dict)
     approximated: list[int] = field(default_factory=list)
@@ -41,6 +40,13 @@ class ExitOdds:
         1 + tolerance, so any ratio of sums of those weights is off by at most this part.
         """
         return 4 * len(self.approximated) * self.tolerance
+
+    def all_factors(self) -> Values:
+        """By child, each factor that is not 1."""
+        factors = self.factors.copy()
+        for rates in self.unfinished:
+            factors |= tree_counts(rates, Effort(Fraction(0))).factors
+        return {child: factor for child, factor in factors.items() if factor != 1}
 
 
 def exit_odds(
@@ -70,14 +76,16 @@ def exit_odds(
         parts = 4 * max(1, int(uneven.sum())) / min(effort.precision, Fraction(1))
         found.tolerance = Fraction(1, 2 ** bits_for(parts))
     edges, starts = slices(contraction.starts, np.concatenate((children, states)))
-    exits = Exits(contraction, coefficients, uneven, edges, starts)
+    exits = ExitWeights(contraction, coefficients, uneven, edges, starts)
     per_set = replace(effort, precision=found.tolerance)
     rates: Rates = {}
     parents = [*contraction.parent[children].tolist(), -1]
     for position, child in enumerate(children.tolist()):
         rates[child] = exits.rates(position)
         if parents[position + 1] != parents[position]:
-            factors, margins = tree_counts(rates, per_set)
+            factors, margins = tree_counts(rates, per_set, exits.wanted(rates))
+            if len(factors) < len(rates):
+                found.unfinished.append(rates)
             exits.join(parents[position], factors)
             found.factors |= factors
             if margins is not None:
@@ -106,55 +114,3 @@ def _uneven_sets(contraction: Contraction, owners: Indices, shared: Mask) -> Mas
     unbalanced = is_child & (shared | (ways_in != np.diff(contraction.starts)))
     inner_sets = np.flatnonzero(is_child & marked(parent[is_child], nodes))
     return reaching(marked(parent[unbalanced], nodes), parent[inner_sets], inner_sets)
-
-
-class Exits:
-    """The weights t(u) · q of some nodes' exits, with t kept lazily in a union-find forest."""
-
-    def __init__(
-        self,
-        contraction: Contraction,
-        coefficients: tuple[Integers, Integers],
-        uneven: Mask,
-        edges: Indices,
-        starts: Indices,
-    ) -> None:
-        parent = contraction.parent
-        largest_even = follow(np.where(uneven[parent], indices(len(parent)), parent))
-        self.origins: list[int] = largest_even[contraction.voters[edges]].tolist()
-        self.targets: list[int] = contraction.targets[edges].tolist()
-        self.starts: list[int] = starts.tolist()
-        numerators, denominators = coefficients[0][edges], coefficients[1][edges]
-        self.coefficients = [_ONE] * len(edges)
-        for edge in np.flatnonzero(numerators != denominators).tolist():
-            self.coefficients[edge] = fmpq(int(numerators[edge]), int(denominators[edge]))
-        #: For each joined node an ancestor, and the product of the factors on the way there.
-        self.links: dict[int, tuple[int, fmpq]] = {}
-
-    def weights(self, position: int) -> list[fmpq]:
-        edges = range(self.starts[position], self.starts[position + 1])
-        return [self._weight(edge) for edge in edges]
-
-    def rates(self, position: int) -> Values:
-        row: Values = {}
-        for edge in range(self.starts[position], self.starts[position + 1]):
-            target, weight = self.targets[edge], self._weight(edge)
-            row[target] = row[target] + weight if target in row else weight
-        return row
-
-    def join(self, parent: int, factors: Values) -> None:
-        for child, factor in factors.items():
-            self.links[child] = parent, factor
-
-    def _weight(self, edge: int) -> fmpq:
-        links, node, path = self.links, self.origins[edge], []
-        if node not in links:
-            return self.coefficients[edge]
-        while node in links:
-            path.append(node)
-            node = links[node][0]
-        product = links[path.pop()][1]
-        for below in reversed(path):
-            product *= links[below][1]
-            links[below] = node, product
-        return product * self.coefficients[edge]

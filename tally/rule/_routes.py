@@ -60,9 +60,8 @@ class RouteFinder:
         start = int(contraction.state[voter])
         if contraction.starts[start] == contraction.starts[start + 1]:
             return Routes()
-        pushed = push(
-            start, contraction.starts, contraction.targets, details.odds, precision / 2, budget
-        )
+        exits = contraction.starts, contraction.targets, details.odds
+        pushed = push(start, *exits, precision / 2, budget, everywhere=True)
         sets = [state for state in pushed.states if state >= self.size]
         inner = {state: self._inner_edges(state) for state in sets}
         if budget is not None and len(pushed.steps) + sum(map(len, inner.values())) > budget:

@@ -64,6 +64,8 @@ def push(
     odds: Integers,
     precision: Fraction,
     budget: int | None,
+    *,
+    everywhere: bool = False,
 ) -> Push:
     """Send one vote from `start`. A node that has no steps, or lies past `starts`, is a sink."""
     states, sinks = _explore(start, starts, targets, budget)
@@ -74,10 +76,11 @@ def push(
     inflow = np.zeros(len(number), dtype=np.int64)
     inflow[0] = 1
     if budget is None:
-        absorbed = absorb(chain, inflow, 1, Effort(precision))
+        absorbed = absorb(chain, inflow, 1, Effort(precision), everywhere=everywhere)
     else:
         try:
-            absorbed = absorb_exactly(chain, inflow, 1, Meter(_OPERATIONS_PER_UNIT * budget))
+            meter = Meter(_OPERATIONS_PER_UNIT * budget)
+            absorbed = absorb_exactly(chain, inflow, 1, meter, everywhere=everywhere)
         except TooHard:
             raise over_budget(budget) from None
     return Push(states, sinks, steps, chain, absorbed)

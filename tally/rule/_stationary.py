@@ -4,6 +4,7 @@ By the Markov chain tree theorem they are the null vector of the set's Laplacian
 child's count to 1 leaves a system with an M-matrix M, so M z ≥ |residual| proves |error| ≤ z.
 """
 
+from collections.abc import Collection
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -28,8 +29,11 @@ class Counts(NamedTuple):
     margins: Values | None = None
 
 
-def tree_counts(rates: Rates, effort: Effort) -> Counts:
-    """Factors with a relative error of at most `effort.precision`, or exact ones."""
+def tree_counts(rates: Rates, effort: Effort, wanted: Collection[int] | None = None) -> Counts:
+    """Factors with a relative error of at most `effort.precision`, or exact ones.
+
+    Exact factors that are not `wanted` may be left out.
+    """
     outflow = {child: sum(row.values(), _ZERO) for child, row in rates.items()}
     # The newest child is the deepest. Leaving it at 1 keeps the numbers in a deep nest short.
     newest = max(rates)
@@ -41,7 +45,7 @@ def tree_counts(rates: Rates, effort: Effort) -> Counts:
         if len(rates) > _SURELY_SMALL:
             links = sum(a < b or a not in rates[b] for a, row in rates.items() for b in row)
             meter.refuse_tangles(links - len(rates))
-        return Counts(_pinned(rates, outflow, newest).solve(meter) | {newest: _ONE})
+        return Counts(_pinned(rates, outflow, newest).solve(meter, wanted) | {newest: _ONE})
 
     def approximately(solver: Solver) -> Counts:
         return _proved_counts(rates, outflow, effort.precision, solver)
