@@ -10,9 +10,7 @@ from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
 from delegation.api.paging import Paging
-from delegation.models import Group, Issue, Voter
-from delegation.queries.access import require_organizer
-from delegation.queries.lookups import get_group, get_issue
+from delegation.models import Voter
 
 
 class Endpoint(APIView):
@@ -24,17 +22,6 @@ class Endpoint(APIView):
     @property
     def voter(self) -> Voter:
         return cast(Voter, self.request.user)
-
-    def organized_group(self, slug: str) -> Group:
-        """Services check for themselves; this puts a 403 before any complaint about the body."""
-        group = get_group(self.voter, slug)
-        require_organizer(self.voter, group)
-        return group
-
-    def organized_issue(self, issue_id: int) -> Issue:
-        issue = get_issue(self.voter, issue_id)
-        require_organizer(self.voter, issue.group)
-        return issue
 
     def body(self, shape: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
         return _checked(shape(data=self.request.data, partial=partial))

@@ -14,6 +14,7 @@ from rest_framework import serializers
 MAX_ID = 2**53 - 1  # the largest that every JSON reader keeps exact
 AMOUNT_PATTERN = r"^[0-9]+(\.[0-9]+|/0*[1-9][0-9]*)?$"
 MAX_AMOUNT_LENGTH = 32
+DOCUMENT = {"type": "object"}  # describes an answer whose format is documented by itself
 
 
 class Shape(serializers.Serializer[Any]):

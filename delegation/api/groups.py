@@ -9,6 +9,7 @@ from delegation.api.fields import Boolean, Id, Integer, Shape, Text
 from delegation.models import Role
 from delegation.queries.access import require_admin, visible_groups
 from delegation.queries.lookups import get_group
+from delegation.queries.restricted import organized_group
 from delegation.services import groups
 
 
@@ -68,7 +69,7 @@ class OneGroup(Endpoint):
 
         For organizers.
         """
-        group = self.organized_group(slug)
+        group = organized_group(self.voter, slug)
         groups.update_group(actor=self.voter, group=group, **self.patched(GroupSerializer, group))
         return Response(GroupSerializer(group).data)
 
@@ -80,7 +81,9 @@ class Roles(Endpoint):
 
         For organizers.
         """
-        return self.page(self.organized_group(slug).roles.select_related("voter"), RoleSerializer)
+        return self.page(
+            organized_group(self.voter, slug).roles.select_related("voter"), RoleSerializer
+        )
 
     @extend_schema(request=AppointmentSerializer, responses={201: RoleSerializer})
     def post(self, request: Request, slug: str) -> Response:
@@ -88,7 +91,7 @@ class Roles(Endpoint):
 
         For organizers, but only admins appoint auditors. An office gives no vote.
         """
-        group = self.organized_group(slug)
+        group = organized_group(self.voter, slug)
         body = self.body(AppointmentSerializer)
         voter = groups.appoint(actor=self.voter, group=group, **body)
         return Response(RoleSerializer(group.roles.get(voter=voter, kind=body["kind"])).data, 201)
@@ -101,7 +104,7 @@ class OneRole(Endpoint):
 
         For organizers, but only admins dismiss auditors.
         """
-        group = self.organized_group(slug)
+        group = organized_group(self.voter, slug)
         role = get_object_or_404(group.roles, pk=role_id)
         kind = Role.Kind(role.kind)
         groups.revoke_role(actor=self.voter, group=group, voter=role.voter, kind=kind)

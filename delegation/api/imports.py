@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from delegation.api.base import Endpoint
 from delegation.api.fields import Boolean, Integer, Shape, Text
+from delegation.queries.restricted import organized_group
 from delegation.services import imports
 
 
@@ -53,7 +54,7 @@ class Import(Endpoint):
     def run(
         self, service: Callable[..., imports.Summary], slug: str, shape: type[Shape]
     ) -> Response:
-        group = self.organized_group(slug)
+        group = organized_group(self.voter, slug)
         options: dict[str, Any] = self.body(shape)
         upload: UploadedFile = options.pop("file")
         # Ignoring `?dry_run=true` would apply what the caller only meant to look at.

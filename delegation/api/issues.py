@@ -11,6 +11,7 @@ from delegation.api.fields import Amount, Boolean, Id, Instant, Integer, Shape, 
 from delegation.models import Issue
 from delegation.queries.access import visible_issues
 from delegation.queries.lookups import get_issue, get_topic
+from delegation.queries.restricted import organized_issue
 from delegation.services import drafts
 from delegation.services.terms import MAX_OPTIONS, Terms
 
@@ -105,7 +106,7 @@ class OneIssue(Endpoint):
 
         For organizers. The options get new ids.
         """
-        issue = self.organized_issue(issue_id)
+        issue = organized_issue(self.voter, issue_id)
         changes = self.body(DraftSerializer, partial=True)
         topic = get_topic(self.voter, changes.pop("topic")) if "topic" in changes else None
         drafts.update_draft(

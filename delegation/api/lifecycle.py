@@ -11,6 +11,7 @@ from delegation.errors import InvalidError
 from delegation.queries.checklist import checklist
 from delegation.queries.lookups import get_issue
 from delegation.queries.profiles import ever_members
+from delegation.queries.restricted import organized_issue
 from delegation.services import corrections, lifecycle
 
 
@@ -52,7 +53,7 @@ class Checklist(Endpoint):
 
         For organizers.
         """
-        checks = checklist(self.organized_issue(issue_id), database.now())
+        checks = checklist(organized_issue(self.voter, issue_id), database.now())
         return Response(ChecklistSerializer({"checks": checks}).data)
 
 
@@ -75,7 +76,7 @@ class Schedule(Endpoint):
 
         For organizers.
         """
-        issue = self.organized_issue(issue_id)
+        issue = organized_issue(self.voter, issue_id)
         lifecycle.schedule_opening(actor=self.voter, issue=issue, **self.body(ScheduleSerializer))
         return Response(IssueSerializer(issue).data)
 
@@ -87,7 +88,7 @@ class Extension(Endpoint):
 
         For organizers.
         """
-        issue = self.organized_issue(issue_id)
+        issue = organized_issue(self.voter, issue_id)
         lifecycle.extend_deadline(actor=self.voter, issue=issue, **self.body(ExtensionSerializer))
         return Response(IssueSerializer(issue).data)
 
@@ -111,7 +112,7 @@ class Cancellation(Endpoint):
 
         For organizers. It is never counted.
         """
-        issue = self.organized_issue(issue_id)
+        issue = organized_issue(self.voter, issue_id)
         lifecycle.cancel_issue(actor=self.voter, issue=issue, **self.body(CancellationSerializer))
         return Response(IssueSerializer(issue).data)
 
@@ -128,7 +129,7 @@ class Corrections(Endpoint):
 
         For organizers. Adds a member, changes a weight, or strikes a voter.
         """
-        issue = self.organized_issue(issue_id)
+        issue = organized_issue(self.voter, issue_id)
         body = self.body(CorrectionSerializer)
         voter = ever_members(issue.group).filter(pk=body.pop("voter_id")).first()
         if voter is None:

@@ -10,6 +10,7 @@ from delegation.models import Group, Membership, Voter
 from delegation.models.history import CURRENT
 from delegation.queries.access import can_organize
 from delegation.queries.lookups import get_group
+from delegation.queries.restricted import organized_group
 from delegation.queries.search import search_members
 from delegation.services import members
 
@@ -55,7 +56,7 @@ class Members(Endpoint):
 
         For organizers. Like every change to the roll, it reaches only issues that open later.
         """
-        group = self.organized_group(slug)
+        group = organized_group(self.voter, slug)
         voter = members.add_member(actor=self.voter, group=group, **self.body(NewMemberSerializer))
         return Response(RollEntrySerializer(_roll(group).get(voter=voter)).data, 201)
 
@@ -73,7 +74,7 @@ class OneMember(Endpoint):
 
         For organizers.
         """
-        group = self.organized_group(slug)
+        group = organized_group(self.voter, slug)
         present = _membership(group, voter_id)
         changed = members.set_membership(
             actor=self.voter,
@@ -89,7 +90,7 @@ class OneMember(Endpoint):
 
         For organizers.
         """
-        group = self.organized_group(slug)
+        group = organized_group(self.voter, slug)
         voter = _membership(group, voter_id).voter
         members.remove_member(actor=self.voter, group=group, voter=voter)
         return Response(status=204)

@@ -1,3 +1,5 @@
+from bisect import bisect_right
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -29,14 +31,22 @@ class Paging(BasePagination):
     def paginate_queryset(
         self, queryset: QuerySet[Any], request: Request, view: APIView | None = None
     ) -> list[Any]:
-        query = PageQuery(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        limit, after = query.validated_data["limit"], query.validated_data["after"]
+        limit, after = _asked(request)
         rows = list(queryset.filter(**{f"{self.key}__gt": after}).order_by(self.key)[: limit + 1])
         if len(rows) > limit:
-            last = getattr(rows[limit - 1], self.key)
-            self.next = replace_query_param(request.build_absolute_uri(), "after", last)
+            self._continue(request, after=getattr(rows[limit - 1], self.key))
         return rows[:limit]
+
+    def paginate_keys(self, keys: Sequence[int], request: Request) -> Sequence[int]:
+        """For what is not in a table. The keys are positive and ascending."""
+        limit, after = _asked(request)
+        start = bisect_right(keys, after)
+        if len(keys) > start + limit:
+            self._continue(request, after=keys[start + limit - 1])
+        return keys[start : start + limit]
+
+    def _continue(self, request: Request, *, after: int) -> None:
+        self.next = replace_query_param(request.build_absolute_uri(), "after", after)
 
     def get_paginated_response(self, data: Any) -> Response:
         return Response({"results": data, "next": self.next})
@@ -56,3 +66,9 @@ class Paging(BasePagination):
             {"name": "limit", "in": "query", "schema": limit, "description": "Items per page."},
             {"name": "after", "in": "query", "schema": after, "description": "Set by `next`."},
         ]
+
+
+def _asked(request: Request) -> tuple[int, int]:
+    query = PageQuery(data=request.query_params)
+    query.is_valid(raise_exception=True)
+    return query.validated_data["limit"], query.validated_data["after"]

@@ -7,6 +7,7 @@ from delegation.api.fields import Id, Shape, Text
 from delegation.models import Topic
 from delegation.queries.access import require_organizer, visible_groups
 from delegation.queries.lookups import get_topic
+from delegation.queries.restricted import organized_group
 from delegation.services import groups
 
 
@@ -37,7 +38,7 @@ class Topics(Endpoint):
         For organizers.
         """
         body = self.body(TopicSerializer)
-        group = self.organized_group(body["group"]["slug"])
+        group = organized_group(self.voter, body["group"]["slug"])
         topic = groups.create_topic(actor=self.voter, group=group, name=body["name"])
         return Response(TopicSerializer(topic).data, 201)
 

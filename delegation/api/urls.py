@@ -1,6 +1,18 @@
 from django.urls import path
 
-from delegation.api import groups, imports, issues, lifecycle, members, profiles, tokens, topics
+from delegation.api import (
+    account,
+    groups,
+    imports,
+    issues,
+    lifecycle,
+    mail,
+    members,
+    people,
+    profiles,
+    tokens,
+    topics,
+)
 
 GROUP = "groups/<slug:slug>/"
 MEMBER = GROUP + "members/<int:voter_id>/"
@@ -30,6 +42,15 @@ urlpatterns = [
     path(ISSUE + "close/", lifecycle.Closing.as_view(), name="api-close"),
     path(ISSUE + "cancel/", lifecycle.Cancellation.as_view(), name="api-cancel"),
     path(ISSUE + "corrections/", lifecycle.Corrections.as_view(), name="api-corrections"),
+    path(GROUP + "mail/", mail.Mailings.as_view(), name="api-mailings"),
+    path(GROUP + "mail/undelivered/", mail.Undelivered.as_view(), name="api-undelivered"),
+    path(GROUP + "mail/retry/", mail.Retry.as_view(), name="api-retry"),
+    path(GROUP + "mail/invite/", mail.Invitations.as_view(), name="api-invite"),
+    path("people/", people.People.as_view(), name="api-people"),
+    path("people/<int:voter_id>/", people.Person.as_view(), name="api-person"),
+    path("me/", account.Account.as_view(), name="api-account"),
+    path("me/notices/", account.Notices.as_view(), name="api-notices"),
+    path("me/data/", account.PersonalData.as_view(), name="api-data"),
     path("me/tokens/", tokens.Tokens.as_view(), name="api-tokens"),
     path("me/tokens/<int:token_id>/", tokens.OneToken.as_view(), name="api-token"),
 ]

@@ -1,12 +1,47 @@
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
+from rest_framework.response import Response
 
 from delegation.api.base import Endpoint
+from delegation.api.fields import DOCUMENT, Amount, Boolean, Id, Instant, Integer, Shape, Text
+from delegation.api.paging import Paging
 from delegation.queries.lookups import get_issue
-from tally.services.bundles import download_bundle, download_proof
+from delegation.queries.restricted import audited_issue
+from tally.api.ballots import BallotContentSerializer
+from tally.api.results import counted
+from tally.queries.comparisons import with_direct_votes_only, with_first_choices_only
+from tally.queries.entries import heaviest_casters_first, people_at
+from tally.queries.snapshots import load_archive
+from tally.services.bundles import download_bundle, download_proof, look_at_ballots
+from tally.services.recounts import request_recount
+from tally.snapshot import by_place
 
-DOCUMENT = {"type": "object"}
+COMPARED = ["same", "different", "unproved", "pending"]
+
+
+class CasterSerializer(Shape):
+    id = Integer(help_text="0 for someone who was erased.")
+    name = Text()
+    weight = Amount(help_text="Within the result’s `error_bound`.")
+    ballot = BallotContentSerializer()
+
+
+class ComparisonsSerializer(Shape):
+    direct_votes_only = serializers.ChoiceField(COMPARED)
+    first_choices_only = serializers.ChoiceField(COMPARED)
+
+
+class RecountSerializer(Shape):
+    id = Id()
+    requested_at = Instant()
+    finished_at = Instant(allow_null=True)
+    agrees = Boolean(help_text="True once every check has held.")
+    checks = serializers.DictField(
+        child=serializers.ListField(child=Text()), help_text="What each check found to differ."
+    )
+    failure = Text(allow_blank=True, help_text="Why the checks could not be finished.")
 
 
 class Bundle(Endpoint):
@@ -31,3 +66,65 @@ class Proof(Endpoint):
         """Download the proof that your last ballot and ranking were counted"""
         proof = download_proof(reader=self.voter, issue=get_issue(self.voter, issue_id))
         return HttpResponse(proof, content_type="application/json")
+
+
+class Casters(Endpoint):
+    throttle_scope = "heavy"
+
+    @extend_schema(responses=CasterSerializer(many=True))
+    def get(self, request: Request, issue_id: int) -> Response:
+        """List a counted issue’s casters, heaviest first
+
+        On a confidential issue it is for auditors, and each look is logged.
+        """
+        issue = get_issue(self.voter, issue_id)
+        loaded = look_at_ballots(reader=self.voter, issue=issue)
+        order, paging = heaviest_casters_first(issue), Paging()
+        places = paging.paginate_keys(range(1, len(order) + 1), request)
+        people = people_at(loaded, [int(order[place - 1]) for place in places])
+        archive, option_ids = load_archive(issue), dict(issue.options.values_list("position", "pk"))
+        casters = [
+            {
+                "id": loaded.voter_id_at(position),
+                "name": person.name,
+                "weight": loaded.assignment.weights[position],
+                "ballot": by_place(archive.entry(position)["ballot"]["content"], option_ids),
+            }
+            for position, person in people.items()
+        ]
+        return paging.get_paginated_response(CasterSerializer(casters, many=True).data)
+
+
+class Comparisons(Endpoint):
+    @extend_schema(responses=ComparisonsSerializer)
+    def get(self, request: Request, issue_id: int) -> Response:
+        """See whether the outcome would differ with less delegation
+
+        For auditors.
+        """
+        issue = audited_issue(self.voter, issue_id)
+        result = counted(issue)
+        shown = {
+            "direct_votes_only": with_direct_votes_only(issue, result).state,
+            "first_choices_only": with_first_choices_only(issue, result).state,
+        }
+        return Response(shown)
+
+
+class Recounts(Endpoint):
+    @extend_schema(responses=RecountSerializer(many=True))
+    def get(self, request: Request, issue_id: int) -> Response:
+        """List an issue’s recounts
+
+        For auditors.
+        """
+        return self.page(audited_issue(self.voter, issue_id).recounts.all(), RecountSerializer)
+
+    @extend_schema(request=None, responses={202: RecountSerializer})
+    def post(self, request: Request, issue_id: int) -> Response:
+        """Have the worker recount
+
+        For auditors.
+        """
+        recount = request_recount(actor=self.voter, issue=get_issue(self.voter, issue_id))
+        return Response(RecountSerializer(recount).data, 202)

@@ -1,6 +1,7 @@
 from collections.abc import Iterable
 from typing import get_args
 
+from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -13,10 +14,16 @@ from delegation.api.issues import IssueSerializer
 from delegation.errors import ConflictError
 from delegation.models import Issue, Option
 from delegation.queries.lookups import get_issue
+from delegation.queries.restricted import organized_issue
+from tally.exports import result_csv, result_xlsx
 from tally.methods import Verdict
 from tally.queries.results import PublishedResult, published_result
 from tally.services import ties
+from tally.services.exact_totals import view_exact_totals
 from tally.wording import result_sentence
+
+CSV = "text/csv"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class OptionIds(serializers.ListField):
@@ -79,7 +86,34 @@ class IssueResult(Endpoint):
         409 until the issue is closed and counted.
         """
         issue = get_issue(self.voter, issue_id)
-        return _result(issue, _counted(issue))
+        return _result(issue, counted(issue))
+
+
+class ExactResult(Endpoint):
+    @extend_schema(request=None, responses=ResultSerializer)
+    def post(self, request: Request, issue_id: int) -> Response:
+        """Read a confidential result without rounding
+
+        For auditors. Each look is logged.
+        """
+        issue = get_issue(self.voter, issue_id)
+        return _result(issue, view_exact_totals(actor=self.voter, issue=issue))
+
+
+class ResultCsv(Endpoint):
+    @extend_schema(responses={(200, CSV): bytes})
+    def get(self, request: Request, issue_id: int) -> HttpResponse:
+        """Download the result as CSV"""
+        issue = get_issue(self.voter, issue_id)
+        return HttpResponse(result_csv(issue, counted(issue)), f"{CSV}; charset=utf-8")
+
+
+class ResultXlsx(Endpoint):
+    @extend_schema(responses={(200, XLSX): bytes})
+    def get(self, request: Request, issue_id: int) -> HttpResponse:
+        """Download the result as XLSX"""
+        issue = get_issue(self.voter, issue_id)
+        return HttpResponse(result_xlsx(issue, counted(issue)), XLSX)
 
 
 class Runoff(Endpoint):
@@ -100,12 +134,12 @@ class Settlements(Endpoint):
 
         For organizers. The count stays as it is.
         """
-        issue = self.organized_issue(issue_id)
+        issue = organized_issue(self.voter, issue_id)
         settlement = ties.settle_tie(actor=self.voter, issue=issue, **self.body(DecisionSerializer))
         return Response(SettlementSerializer(settlement).data, 201)
 
 
-def _counted(issue: Issue) -> PublishedResult:
+def counted(issue: Issue) -> PublishedResult:
     result = published_result(issue, None)
     if result is None:
         raise ConflictError(_("This issue has not been counted yet."))

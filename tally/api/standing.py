@@ -1,26 +1,23 @@
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, get_args
 
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.exceptions import Throttled
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from delegation.api.base import Endpoint
-from delegation.api.fields import Amount, Boolean, Id, Integer, Shape, Text
+from delegation.api.fields import Amount, Boolean, Integer, Shape, Text
+from delegation.api.paging import Paging
 from delegation.errors import ConflictError, ForbiddenError
-from delegation.models import Issue
+from delegation.models import Issue, Voter
 from delegation.queries.lookups import get_issue
-from delegation.queries.rankings import Delegate
-from tally.api.rankings import DelegateSerializer
-from tally.models.previews import Preview
+from tally.explain.trace import Kind
 from tally.queries.names import names_of
-from tally.queries.standing import standing_of
-from tally.services.previews import TooManyPreviewsError, request_preview
+from tally.queries.reliance import arrivals_from, rankers_of
+from tally.queries.standing import Standing, standing_of
 
 
 class RepresentativeSerializer(Shape):
@@ -39,77 +36,93 @@ class StandingSerializer(Shape):
     error_bound = Amount(help_text="On your weight, or on your shares’ errors added up.")
 
 
-class TrialSerializer(Shape):
-    delegates = DelegateSerializer(many=True)
+class RankerSerializer(Shape):
+    name = Text()
+    rank = Integer(allow_null=True, help_text="That they give you.")
+    voted = Boolean()
+    amount = Amount(help_text="Their own weight and all they pass on, as far as it reaches you.")
 
 
-class PreviewSerializer(Shape):
-    id = Id()
-    state = serializers.ChoiceField(["pending", "done", "unavailable"])
-    representatives = RepresentativeSerializer(
-        many=True, required=False, help_text="The largest. With none, you would be isolated."
-    )
-    others = Integer(required=False, help_text="How many more there are.")
-    others_share = Amount(required=False)
-    error_bound = Amount(required=False)
+class StopSerializer(Shape):
+    kind = serializers.ChoiceField(get_args(Kind))
+    people = serializers.ListField(child=Integer(), help_text="The ids of the first few.")
+    size = Integer(help_text="How many people there are in all.")
+    share = Amount(help_text="Of your vote, that comes by.")
+
+
+class LinkSerializer(Shape):
+    source = Integer(help_text="A place in `stops`, from 0.")  # type: ignore[assignment]
+    target = Integer()
+    rank = Integer(allow_null=True)
+    share = Amount()
+
+
+class RoutesSerializer(Shape):
+    current = Boolean()
+    stops = StopSerializer(many=True, help_text="Yours first. None unless you are represented.")
+    links = LinkSerializer(many=True)
+    whole = Boolean(help_text="False if smaller routes are left out.")
 
 
 class OwnStanding(Endpoint):
     @extend_schema(responses=StandingSerializer)
     def get(self, request: Request, issue_id: int) -> Response:
         """See where your vote goes"""
-        issue = get_issue(self.voter, issue_id)
-        if issue.state == Issue.State.CANCELLED:
-            raise ConflictError(_("This issue was cancelled."))
-        standing = standing_of(issue, self.voter)
-        if standing is None:
-            raise ForbiddenError(_("You are not on the roll of this issue."))
+        standing = _standing(get_issue(self.voter, issue_id), self.voter)
         shown = {
             "current": standing.current,
             "role": standing.role,
             "weight": standing.weight,
             "own_weight": standing.own_weight,
-            "representatives": _named(standing.representatives),
+            "representatives": named_shares(standing.representatives),
             "exact": not standing.error_bound,
             "error_bound": standing.error_bound,
         }
         return Response(StandingSerializer(shown).data)
 
 
-class Previews(Endpoint):
-    @extend_schema(request=TrialSerializer, responses={202: PreviewSerializer})
-    def post(self, request: Request, issue_id: int) -> Response:
-        """Ask who would represent you under another ranking
+class OwnRoutes(Endpoint):
+    @extend_schema(responses=RoutesSerializer)
+    def get(self, request: Request, issue_id: int) -> Response:
+        """See the routes from you to your representatives"""
+        standing = _standing(get_issue(self.voter, issue_id), self.voter)
+        shown = {"current": standing.current, "stops": [], "links": [], "whole": True}
+        if trace := standing.trace:
+            stops = [
+                stop._replace(people=[trace.voter_ids[position] for position in stop.people])
+                for stop in trace.stops
+            ]
+            shown |= {"stops": stops, "links": trace.links, "whole": trace.whole}
+        return Response(RoutesSerializer(shown).data)
 
-        Nothing is saved. The worker answers a few of these a minute.
+
+class Rankers(Endpoint):
+    @extend_schema(responses=RankerSerializer(many=True))
+    def get(self, request: Request, issue_id: int) -> Response:
+        """List who ranks you directly, and how much arrives from each
+
+        409 until the worker has taken in whether you cast.
         """
         issue = get_issue(self.voter, issue_id)
-        delegates = [Delegate(**each) for each in self.body(TrialSerializer)["delegates"]]
-        try:
-            preview = request_preview(voter=self.voter, issue=issue, delegates=delegates)
-        except TooManyPreviewsError as error:
-            raise Throttled(wait=60) from error
-        return Response(_preview(preview), 202)
+        standing = _standing(issue, self.voter)
+        if standing.loaded is None:
+            raise ConflictError(_("This is still being worked out. Ask again in a moment."))
+        paging = Paging()
+        keys = sorted((rankers_of(issue, self.voter, standing.loaded) + 1).tolist())
+        positions = [key - 1 for key in paging.paginate_keys(keys, request)]
+        arrivals = arrivals_from(issue, self.voter, standing, positions)
+        return paging.get_paginated_response(RankerSerializer(arrivals, many=True).data)
 
 
-class OnePreview(Endpoint):
-    @extend_schema(responses=PreviewSerializer)
-    def get(self, request: Request, issue_id: int, preview_id: int) -> Response:
-        """Read a preview that you asked for"""
-        issue = get_issue(self.voter, issue_id)
-        return Response(
-            _preview(get_object_or_404(self.voter.previews, issue=issue, pk=preview_id))
-        )
-
-
-def _preview(preview: Preview) -> dict[str, Any]:
-    outcome = preview.outcome
-    if outcome is None or "named" not in outcome:
-        return {"id": preview.pk, "state": "pending" if outcome is None else "unavailable"}
-    done = {"id": preview.pk, "state": "done", "representatives": _named(outcome["named"])}
-    return PreviewSerializer(outcome | done).data
-
-
-def _named(shares: Sequence[tuple[int, Fraction | str]]) -> list[dict[str, Any]]:
+def named_shares(shares: Sequence[tuple[int, Fraction]]) -> list[dict[str, Any]]:
     names = names_of(voter_id for voter_id, _share in shares) if shares else {}
     return [{"id": voter_id, "name": names[voter_id], "share": share} for voter_id, share in shares]
+
+
+def _standing(issue: Issue, voter: Voter) -> Standing:
+    if issue.state == Issue.State.CANCELLED:
+        raise ConflictError(_("This issue was cancelled."))
+    standing = standing_of(issue, voter)
+    if standing is None:
+        raise ForbiddenError(_("You are not on the roll of this issue."))
+    return standing

@@ -1,0 +1,93 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from delegation.api.base import Endpoint
+from delegation.api.fields import Id, Instant, Integer, Shape, Text
+from delegation.api.paging import Paging
+from delegation.models.mail import Letter, Mailing
+from delegation.queries import mail
+from delegation.queries.restricted import organized_group
+from delegation.services import invitations, outbox
+
+
+class MailingSerializer(Shape):
+    id = Id(source="mailing.pk")
+    kind = serializers.ChoiceField(Mailing.Kind.values, source="mailing.kind")
+    issue = Id(source="mailing.issue_id", allow_null=True)
+    created_at = Instant(source="mailing.created_at")
+    sent = Integer()
+    waiting = Integer()
+    failed = Integer()
+
+
+class LetterSerializer(Shape):
+    id = Id()
+    mailing = Id(source="mailing_id")
+    voter = Id(source="voter_id")
+    email = Text(source="voter.email")
+    state = serializers.ChoiceField(Letter.State.values)
+    error = Text()
+
+
+class RetrySerializer(Shape):
+    letter = Id(source="letter_id", required=False, help_text="Default: all that have failed.")
+
+
+class QueuedSerializer(Shape):
+    queued = Integer()
+
+
+class Mailings(Endpoint):
+    @extend_schema(responses=MailingSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """List a group’s mailings
+
+        For organizers.
+        """
+        paging = Paging()
+        mailings = paging.paginate_queryset(
+            organized_group(self.voter, slug).mailings.all(), request
+        )
+        shown = MailingSerializer(mail.progress_of(mailings), many=True)
+        return paging.get_paginated_response(shown.data)
+
+
+class Undelivered(Endpoint):
+    @extend_schema(responses=LetterSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """List the letters that have not got through
+
+        For organizers.
+        """
+        return self.page(
+            mail.letters_in_trouble(organized_group(self.voter, slug)), LetterSerializer
+        )
+
+
+class Retry(Endpoint):
+    @extend_schema(request=RetrySerializer, responses=QueuedSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Try failed letters again
+
+        For organizers.
+        """
+        group = organized_group(self.voter, slug)
+        queued = outbox.retry_letters(actor=self.voter, group=group, **self.body(RetrySerializer))
+        return Response({"queued": queued})
+
+
+class Invitations(Endpoint):
+    throttle_scope = "heavy"
+
+    @extend_schema(request=None, responses=QueuedSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """Invite the members who have had no invitation
+
+        For organizers.
+        """
+        group = organized_group(self.voter, slug)
+        voter_ids = mail.uninvited_members(group)
+        queued = invitations.invite(actor=self.voter, group=group, voter_ids=voter_ids)
+        return Response({"queued": queued})

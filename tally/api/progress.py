@@ -1,0 +1,98 @@
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from delegation.api.base import Endpoint
+from delegation.api.fields import Boolean, Id, Integer, Shape, Text
+from delegation.api.paging import Paging
+from delegation.errors import ConflictError
+from delegation.models import Issue, Voter
+from delegation.queries.access import require_admin
+from delegation.queries.mail import backlog
+from delegation.queries.restricted import overseen_issue
+from tally.api.results import TurnoutSerializer
+from tally.queries.health import worker_health
+from tally.queries.participation import isolated_voter_ids, participation
+
+
+class FiguresSerializer(Shape):
+    casters = Integer()
+    represented_voters = Integer()
+    isolated_voters = Integer()
+    saved_voters = Integer(help_text="Represented, but only thanks to a backup delegate.")
+    casters_with_majority = Integer(help_text="The fewest who hold over half the counted weight.")
+
+
+class ProgressSerializer(Shape):
+    current = Boolean()
+    turnout = TurnoutSerializer(allow_null=True, help_text="In weight.")
+    figures = FiguresSerializer(allow_null=True, help_text="In people. Only while it is open.")
+    failure = Text(allow_blank=True, help_text="Why the rule gave no proved answer, if so.")
+    worker_is_behind = Boolean()
+
+
+class IsolatedVoterSerializer(Shape):
+    id = Id()
+    name = Text(source="display_name")
+
+
+class StatusSerializer(Shape):
+    worker_is_behind = Boolean()
+    seconds_since_sweep = Integer(allow_null=True)
+    lag_seconds = Integer(help_text="How long the most neglected issue has waited.")
+    issues_behind = Integer()
+    letters_waiting = Integer()
+    letters_failed = Integer()
+
+
+class Progress(Endpoint):
+    @extend_schema(responses=ProgressSerializer)
+    def get(self, request: Request, issue_id: int) -> Response:
+        """See the turnout so far
+
+        For organizers and auditors. It holds no choice and no total.
+        """
+        going = participation(overseen_issue(self.voter, issue_id))
+        shown = going._asdict() | {"worker_is_behind": worker_health().is_behind}
+        return Response(ProgressSerializer(shown).data)
+
+
+class Isolated(Endpoint):
+    @extend_schema(responses=IsolatedVoterSerializer(many=True))
+    def get(self, request: Request, issue_id: int) -> Response:
+        """List whose vote would be lost if an open issue closed now
+
+        For organizers and auditors.
+        """
+        issue = overseen_issue(self.voter, issue_id)
+        if issue.effective_state != Issue.State.OPEN:
+            raise ConflictError(_("This issue is not open."))
+        voter_ids = isolated_voter_ids(issue)
+        if voter_ids is None:
+            raise ConflictError(_("This is still being worked out. Ask again in a moment."))
+        paging = Paging()
+        shown = paging.paginate_keys(sorted(voter_ids.tolist()), request)
+        voters = Voter.objects.filter(pk__in=shown).order_by("pk")
+        return paging.get_paginated_response(IsolatedVoterSerializer(voters, many=True).data)
+
+
+class Status(Endpoint):
+    @extend_schema(responses=StatusSerializer)
+    def get(self, request: Request) -> Response:
+        """See how the workers and the outbox are doing
+
+        For admins.
+        """
+        require_admin(self.voter)
+        health, mail = worker_health(), backlog()
+        silence = health.silence
+        shown = {
+            "worker_is_behind": health.is_behind,
+            "seconds_since_sweep": None if silence is None else silence.total_seconds(),
+            "lag_seconds": health.lag.total_seconds(),
+            "issues_behind": health.issues_behind,
+            "letters_waiting": mail.waiting,
+            "letters_failed": mail.failed,
+        }
+        return Response(StatusSerializer(shown).data)
