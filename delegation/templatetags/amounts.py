@@ -12,7 +12,7 @@ register = template.Library()
 
 _WEIGHT_DECIMALS = 6
 _PER_MILLE = 1000
-_READABLE_FRACTION = 10**12
+_READABLE_FRACTION = 10**9
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -1,8 +1,10 @@
 """The engine's routes with each cycle merged into one stop, which leaves no way back."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
+from functools import reduce
+from itertools import islice
 
 from tally.assigning import Integers
 from tally.explain.trace import Hop, Kind, Link, Portion, Stop
@@ -88,19 +90,30 @@ class RouteMap:
     def main_route(self, caster: int) -> list[Link]:
         return [self.link(self._stop_of[hop.voter], stop) for stop, hop in self._way_back(caster)]
 
-    def first_fork(self) -> int:
-        """The last stop that the whole vote passes before it divides."""
-        stop = self.origin
-        while len(targets := {self._stop_of[hop.delegate] for hop in self._exits[stop]}) == 1:
-            stop = targets.pop()
-        return stop
+    def gate(self, drawn: Container[int]) -> int:
+        """The last of the drawn stops that lies on every route to the casters who are not."""
+        order = {stop: at for at, stop in enumerate(self.in_order())}
+        before: dict[int, int] = {}  # by stop: the last drawn one on every route there
+
+        def meet(one: int, other: int) -> int:
+            while one != other:
+                earlier, later = sorted((one, other), key=order.__getitem__)
+                one, other = earlier, before[later]
+            return one
+
+        for stop in islice(order, 1, None):
+            sources = (self._stop_of[hop.voter] for hop in self._entries[stop])
+            before[stop] = reduce(meet, {at if at in drawn else before[at] for at in sources})
+        casters = (stop for stop in order if not self._exits[stop] and stop not in drawn)
+        return reduce(meet, {before[caster] for caster in casters})
 
     def portion(self, caster: int, share: Fraction) -> Portion:
         way = list(self._way_back(caster))[::-1]
         passed = dict.fromkeys(person for _, hop in way for person in (hop.voter, hop.delegate))
         through = [person for person in passed if person not in (self.origin, caster)]
         several = any(len(self._entries[stop]) > 1 for stop, _ in way)
-        return Portion(caster, share, through[:NAMED_PEOPLE], len(through), several)
+        named = through if len(through) <= 2 else through[:1]
+        return Portion(caster, share, named, len(through), several)
 
     def _way_back(self, stop: int) -> Iterator[tuple[int, Hop]]:
         while stop != self.origin:

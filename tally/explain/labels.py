@@ -10,6 +10,8 @@ from django.utils.translation import ngettext
 from delegation.templatetags.amounts import percent, rounded_shares
 from tally.explain.trace import Trace
 
+_SLIVER = Fraction(1, 1000)  # the least that a percentage shows
+
 
 class Labels:
     """The people of one trace. With `own`, the reader is the voter whose vote it is."""
@@ -37,8 +39,9 @@ class Labels:
         """What is left for all other representatives, so that the figures add up to 100%."""
         left = [share for caster, share in self._rounded.items() if caster not in casters]
         shares = [*left, self._rest]
-        whole_steps = sum(share for share in shares if (share * 1000).denominator == 1)
-        return percent(whole_steps or sum(shares) or Fraction(1, 10**9))
+        rounded = sum(share for share in shares if _SLIVER <= share <= 1 - _SLIVER)
+        # Others are named and some are left, so this is neither nothing nor everything.
+        return percent(min(max(rounded or sum(shares), _SLIVER / 2), 1 - _SLIVER / 2))
 
 
 def listing(items: Sequence[str], count: int) -> str:

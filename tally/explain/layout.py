@@ -45,20 +45,20 @@ def lay_out(trace: Trace) -> Layout:
     top = MARGIN + FRAME
     for layer in layers_of(len(trace.stops), trace.links):
         layer.sort(key=pull)
-        pairs = [slot for slot in layer if isinstance(slot, int) and trace.stops[slot].inner]
-        pairs = pairs if columns_in(layer) + len(pairs) <= COLUMNS - 1 else []
-        column = min(WIDEST_COLUMN, (WIDTH - 2 * MARGIN) / (columns_in(layer) + len(pairs)))
+        wide = [slot for slot in layer if isinstance(slot, int) and trace.stops[slot].is_cycle]
+        wide = wide if columns_in(layer) + len(wide) <= COLUMNS - 1 else []
+        column = min(WIDEST_COLUMN, (WIDTH - 2 * MARGIN) / (columns_in(layer) + len(wide)))
         widths = [
-            column * (LANE if isinstance(slot, Link) else 2 if slot in pairs else 1)
+            column * (LANE if isinstance(slot, Link) else 2 if slot in wide else 1)
             for slot in layer
         ]
         middles = _side_by_side([pull(slot) for slot in layer], widths)
         for slot, x, width in zip(layer, middles, widths, strict=True):
-            place = Place(x, top, width - COLUMN_GAP, slot in pairs)
             if isinstance(slot, Link):
-                lanes[slot].append(place)
+                lanes[slot].append(Place(x, top, width))
             else:
-                stops[slot] = place
+                is_pair = slot in wide and bool(trace.stops[slot].inner)
+                stops[slot] = Place(x, top, width - COLUMN_GAP, is_pair)
         top += BOX_HEIGHT + ROW_GAP
     return Layout(stops, lanes, top - ROW_GAP + MARGIN)
 

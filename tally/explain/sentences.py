@@ -38,7 +38,7 @@ def story(trace: Trace, labels: Labels) -> list[Passage]:
             passages.append(Passage(_passes_on(stop, labels)))
         elif stop.kind == "voter":
             passages.append(_divides(stop, labels))
-        elif stop.kind in ("cycle", "loop"):
+        elif stop.is_cycle:
             passages += [Passage(_goes_round(stop, labels)), _leaves(stop, labels)]
     return passages
 
@@ -64,12 +64,9 @@ def _passes_on(stop: Stop, labels: Labels) -> str:
 def _divides(stop: Stop, labels: Labels) -> Passage:
     first = stop.exits[0]
     if first.voter == labels.reader:
-        text = _("Several people share the place of your %(choice)s, so your vote is split:")
+        text = _("You have more than one %(choice)s, so your vote is split:")
     else:
-        text = _(
-            "%(name)s has not voted. Several people share the place of their %(choice)s, "
-            "so the vote is split:"
-        )
+        text = _("%(name)s has not voted and has more than one %(choice)s, so the vote is split:")
     part = _("%(share)s to %(delegate)s")
     return Passage(
         text % {"name": labels.name(first.voter), "choice": choice(first.rank)},
@@ -87,7 +84,7 @@ def _goes_round(stop: Stop, labels: Labels) -> str:
 
 def _leaves(stop: Stop, labels: Labels) -> Passage:
     if stop.kind == "loop":
-        text = _("A shared place also leads out of the cycle, so the vote leaves that way:")
+        text = _("An equally good choice leads out of the cycle, so the vote leaves that way:")
     elif stop.exit_count == 1:
         text = _("The vote is not lost. It leaves the cycle by the best backup:")
     elif len({hop.share for hop in stop.exits}) == 1:

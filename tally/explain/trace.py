@@ -30,6 +30,10 @@ class Stop(NamedTuple):
     exit_count: int = 0
     inner: Sequence[Hop] = ()  # only for two people who rank each other
 
+    @property
+    def is_cycle(self) -> bool:
+        return self.kind in ("cycle", "loop")
+
 
 class Link(NamedTuple):
     """The delegations from one stop to another, with their voter and rank if they share one."""

@@ -90,7 +90,7 @@ def _main_routes(route_map: RouteMap, portions: Sequence[Portion], count: int) -
     if count > len(drawn):
         rest = max(Fraction(0), Fraction(1) - sum(each.share for each in drawn))
         stops[_OTHERS] = Stop("others", (), count - len(drawn), rest)
-        links.append(Link(route_map.first_fork(), _OTHERS, rest))
+        links.append(Link(route_map.gate(reached), _OTHERS, rest))
     return _shortened(stops, links)
 
 

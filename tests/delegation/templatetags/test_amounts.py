@@ -1,8 +1,17 @@
 from fractions import Fraction
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from delegation.templatetags.amounts import percent, weight
+from delegation.templatetags.amounts import (
+    bound,
+    exact,
+    percent,
+    percentages,
+    rounded_shares,
+    weight,
+)
 
 
 @pytest.mark.parametrize(
@@ -19,3 +28,34 @@ def test_a_weight_says_when_it_is_rounded(amount, text):
 )
 def test_only_nothing_is_0_percent_and_only_everything_100(share, text):
     assert percent(Fraction(share)) == text
+
+
+@pytest.mark.parametrize(
+    ("amounts", "texts"),
+    [
+        ([1, 1, 1], ["33.4%", "33.3%", "33.3%"]),
+        ([10**6, 1, 0], ["> 99.9%", "< 0.1%", "0%"]),
+        ([0, 0], ["0%", "0%"]),
+    ],
+)
+def test_percentages_add_up_and_keep_a_sliver_in_sight(amounts, texts):
+    assert percentages([Fraction(amount) for amount in amounts]) == texts
+
+
+@given(st.lists(st.fractions(min_value=Fraction(1, 10), max_value=9), min_size=1, max_size=9))
+def test_rounded_shares_add_up_to_one_and_each_moves_by_less_than_a_step(amounts):
+    rounded = rounded_shares(amounts)
+
+    assert sum(rounded) == 1
+    for share, amount in zip(rounded, amounts, strict=True):
+        assert abs(share - amount / sum(amounts)) < Fraction(1, 1000)
+
+
+def test_a_fraction_is_shown_only_while_it_can_be_read():
+    amounts = [Fraction(7, 3), Fraction(2), Fraction(1, 10**5000)]
+    assert [exact(amount) for amount in amounts] == ["7/3", "", ""]
+
+
+def test_an_error_bound_is_rounded_up():
+    errors = [Fraction(1, 10**12), Fraction(11, 10**13), Fraction(1, 10**5000)]
+    assert [bound(error) for error in errors] == ["10⁻¹²", "10⁻¹¹", "10⁻⁵⁰⁰⁰"]

@@ -1,0 +1,171 @@
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from functools import partial
+
+import pytest
+from django.db import connections
+from django.utils import timezone
+
+from delegation.models import Ballot, Issue
+from delegation.queries.ballots import current_ballot
+from delegation.services.corrections import correct_roll
+from delegation.services.lifecycle import close_issue
+from tally.queries.receipts import receipt_of
+from tally.queries.results import published_result
+from tests.support import build
+from tests.tally.views.voter.reading import read, text_of
+
+FRUIT = ["Pears", "Plums", "Quinces"]
+
+
+def fruit_vote(topic, method):
+    issue = build.open_issue(topic, method=method, options=FRUIT)
+    return issue, *issue.options.values_list("pk", flat=True)
+
+
+def send(client, issue, data, *, follow=True):
+    return client.post(f"/issues/{issue.pk}/ballot/", data, follow=follow)
+
+
+def at_once(*actions):
+    def run(action):
+        try:
+            return action()
+        finally:
+            connections.close_all()
+
+    with ThreadPoolExecutor(len(actions)) as pool:
+        return list(pool.map(run, actions))
+
+
+@pytest.mark.parametrize(
+    ("method", "sent", "stored", "shown"),
+    [
+        ("majority", lambda a, b, *_: {"choice": b}, lambda a, b, *_: {"choice": b}, "No"),
+        ("plurality", lambda a, b, c: {"choice": c}, lambda a, b, c: {"choice": c}, "Quinces"),
+        (
+            "approval",
+            lambda a, b, c: {"approve": [c, a]},
+            lambda a, b, c: {"approve": [a, c]},
+            "Pears and Quinces",
+        ),
+        (
+            "schulze",
+            lambda a, b, c: {f"rank_{a}": 3, f"rank_{b}": 1, f"rank_{c}": 3},
+            lambda a, b, c: {"ranking": [[b], [a, c]]},
+            "Plums Pears and Quinces",
+        ),
+        ("plurality", lambda *_: {"choice": "abstain"}, lambda *_: {"abstain": True}, "Abstention"),
+        ("approval", lambda *_: {"abstain": "on"}, lambda *_: {"abstain": True}, "Abstention"),
+        ("schulze", lambda *_: {"abstain": "on"}, lambda *_: {"abstain": True}, "Abstention"),
+    ],
+)
+def test_a_ballot_takes_one_step_and_is_confirmed_with_its_receipt(
+    client_of, topic, ana, method, sent, stored, shown
+):
+    issue, *options = fruit_vote(topic, method)
+    text = text_of(send(client_of(ana), issue, sent(*options)))
+
+    ballot = current_ballot(issue, ana)
+    assert ballot.content == stored(*options)
+    assert "Your ballot was saved." in text
+    assert f"Your ballot is in {shown} Saved" in text
+    assert receipt_of(ballot)["commitment"] in text
+
+
+@pytest.mark.parametrize("method", Issue.Method.values)
+def test_an_untouched_form_records_nothing(client_of, topic, ana, method):
+    issue, *_ = fruit_vote(topic, method)
+    client = client_of(ana)
+    form = client.get(f"/issues/{issue.pk}/").context["form"]
+    response = send(client, issue, {field.name: field.value() for field in form if field.value()})
+
+    assert (response.status_code, Ballot.objects.count()) == (400, 0)
+    assert "or abstain." in text_of(response)
+
+
+def test_choosing_and_abstaining_at_once_is_queried_and_the_choices_kept(client_of, topic, ana):
+    issue, pears, *_ = fruit_vote(topic, "schulze")
+    response = send(client_of(ana), issue, {f"rank_{pears}": 2, "abstain": "on"})
+
+    assert "Either clear your choices, or untick this box." in text_of(response)
+    assert '<option value="2" selected>' in response.text
+    assert not Ballot.objects.exists()
+
+
+@pytest.mark.parametrize("choice", ["0", "x", "9" * 5000, "\0"], ids=["0", "x", "long", "null"])
+def test_an_unknown_option_is_refused_and_the_earlier_ballot_stands(client_of, issue, ana, choice):
+    earlier = build.vote(ana, issue, "yes")
+    response = send(client_of(ana), issue, {"choice": choice})
+
+    assert "That is not one of this issue’s options." in text_of(response)
+    assert current_ballot(issue, ana) == earlier
+
+
+def test_a_ballot_can_be_changed_and_withdrawn_and_a_repeat_changes_nothing(client_of, issue, ana):
+    client, (yes, no) = client_of(ana), issue.options.all()
+    for option in (yes, yes, no):
+        send(client, issue, {"choice": option.pk})
+    text = text_of(client.post(f"/issues/{issue.pk}/ballot/withdraw/", follow=True))
+
+    versions = list(Ballot.objects.order_by("sequence"))
+    assert [each.content for each in versions] == [{"choice": yes.pk}, {"choice": no.pk}, {}]
+    assert "You withdrew your ballot." in text
+    assert receipt_of(versions[-1])["commitment"] in text
+
+
+@pytest.mark.parametrize("part", ["ballot/", "ballot/withdraw/"])
+def test_a_form_that_arrives_a_second_late_is_refused_with_no_worker(client_of, issue, ana, part):
+    earlier = build.vote(ana, issue, "yes")
+    Issue.objects.update(deadline=timezone.now() - timedelta(seconds=1))
+    response = client_of(ana).post(f"/issues/{issue.pk}/{part}", {"choice": "abstain"})
+
+    assert (response.status_code, list(Ballot.objects.all())) == (409, [earlier])
+    assert "This issue has closed, so nothing was changed." in text_of(response)
+    assert "Voting has ended." in text_of(response)
+    assert "Change my ballot" not in text_of(response)
+
+
+def test_only_the_roll_can_vote_and_only_by_post(client_of, issue, ana, organizer, outsider):
+    statuses = [
+        send(client_of(each), issue, {"choice": "abstain"}).status_code
+        for each in (organizer, outsider)
+    ]
+    client_of(ana).get(f"/issues/{issue.pk}/ballot/?choice=abstain")
+
+    assert (statuses, Ballot.objects.count()) == ([403, 404], 0)
+    assert "Cast my ballot" not in read(client_of(organizer), issue)
+
+
+def test_a_struck_voter_is_told_and_no_longer_sees_their_ballot_as_counted(client_of, issue, ana):
+    build.vote(ana, issue, "yes")
+    correct_roll(actor=None, issue=issue, voter=ana, weight=None, reason="Left in May")
+    text = read(client_of(ana), issue)
+
+    assert "You were struck from the roll" in text
+    assert "Left in May" in text
+    assert "Your ballot is in" not in text
+
+
+def test_two_submissions_at_once_leave_one_ballot(transactional_db, client_of, issue, ana):
+    tabs = [(client_of(ana), {"choice": option.pk}) for option in issue.options.all()]
+    responses = at_once(*(partial(send, tab, issue, data, follow=False) for tab, data in tabs))
+    build.close(issue)
+
+    assert [response.status_code for response in responses] == [302, 302]
+    assert sorted(row.total for row in published_result(issue, None).totals) == [0, 1]
+
+
+def test_a_ballot_that_races_the_close_counts_just_if_it_was_acknowledged(
+    transactional_db, client_of, issue, ana, ben, cy, dee
+):
+    data = {"choice": issue.options.first().pk}
+    ballots = [
+        partial(send, client_of(each), issue, data, follow=False) for each in (ana, ben, cy, dee)
+    ]
+    *responses, _ = at_once(*ballots, partial(close_issue, actor=None, issue=Issue.objects.get()))
+    build.settle(issue)
+
+    statuses = [response.status_code for response in responses]
+    assert set(statuses) <= {302, 409}
+    assert published_result(issue, None).totals[0].total == statuses.count(302)

@@ -1,0 +1,54 @@
+from datetime import timedelta
+
+from django.utils import timezone
+
+from tests.support import build
+from tests.tally.views.voter.reading import next_poll, text_of
+
+
+def test_home_says_what_needs_the_voter_with_the_nearest_deadline_first(
+    client_of, group, topic, ana, ben
+):
+    soon = timezone.now() + timedelta(days=1)
+    voted = build.open_issue(topic, "Hire a beekeeper")
+    delegated = build.open_issue(topic, "Mend the press", deadline=soon + timedelta(days=1))
+    build.open_issue(topic, "Plant a hedge", deadline=soon)
+    build.draft(topic, "Sell the barn")
+    build.rank(ana, group, ben)
+    build.vote(ana, voted, "yes")
+    build.vote(ben, delegated, "no")
+    build.settle()
+    text = text_of(client_of(ana).get("/"))
+
+    expected = [
+        "1 open issue needs you.",
+        "Plant a hedge Deadline",
+        "Your vote will not count yet. Vote now",
+        "Mend the press Deadline",
+        "Your vote is with Ben.",
+        "Hire a beekeeper No deadline You have voted.",
+    ]
+    assert sorted(expected, key=text.index) == expected
+    assert "Sell the barn" not in text
+
+
+def test_home_follows_an_issue_from_its_opening_to_its_result(client_of, topic, ana):
+    client = client_of(ana)
+    page = client.get("/")
+    assert "Nothing is open for voting right now." in text_of(page)
+    assert client.get(next_poll(page)).status_code == 204
+
+    issue = build.open_issue(topic)
+    build.vote(ana, issue, "yes")
+    page = client.get(next_poll(page))
+    assert "Your vote counts on every open issue." in text_of(page)
+
+    build.close(issue)
+    assert "Recently ended Buy the orchard The motion passed." in text_of(
+        client.get(next_poll(page))
+    )
+
+
+def test_an_organizer_watches_and_an_outsider_sees_nothing(client_of, issue, organizer, outsider):
+    assert "you are not on the roll Buy the orchard" in text_of(client_of(organizer).get("/"))
+    assert "orchard" not in client_of(outsider).get("/").text.lower()

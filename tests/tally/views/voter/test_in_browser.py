@@ -1,0 +1,138 @@
+import re
+
+from playwright.sync_api import expect
+
+from delegation.queries.ballots import current_ballot
+from tally.queries.results import published_result
+from tests.support import build
+from tests.support.browser import PHONE, accessibility_faults
+
+
+def rank_in_editor(page, *names):
+    page.get_by_role("link", name="Choose delegates").click()
+    for name in names:
+        page.get_by_label("Add a delegate").fill(name)
+        page.get_by_role("button", name=f"Add {name}").click()
+        expect(page.locator(".draft")).to_contain_text(name)
+    page.get_by_role("button", name="Save ranking").click()
+    expect(page.get_by_role("heading", name="Your ranking is saved")).to_be_visible()
+
+
+def cast(page, option):
+    page.get_by_label(option, exact=True).check()
+    page.get_by_role("button", name="Cast my ballot").click()
+    expect(page.get_by_role("heading", name="Your ballot is in")).to_be_visible()
+
+
+def test_figure_one_from_the_first_ranking_to_a_late_ballot(
+    worker, browse, issue, ana, ben, cy, dee, organizer
+):
+    path = f"/issues/{issue.pk}/"
+    anas, bens, cys, dees = (browse(voter, path) for voter in (ana, ben, cy, dee))
+    rank_in_editor(anas, "Ben", "Cy")
+    rank_in_editor(bens, "Ana", "Dee")
+    cast(cys, "Yes")
+    cast(dees, "No")
+    for delegator in (anas, bens):
+        delegator.goto(path)
+        expect(delegator.locator(".portions li")).to_have_text(
+            [re.compile(rf"{name}\s+50%.*exactly 1/2", re.DOTALL) for name in ("Cy", "Dee")]
+        )
+    for caster in (cys, dees):
+        expect(caster.locator("#total-weight")).to_have_text("2")
+
+    # Ben's ballot reaches Ana's open page, and leaves her choice and her focus where they were.
+    anas.get_by_label("No", exact=True).check()
+    cast(bens, "Yes")
+    expect(anas.locator(".headline")).to_have_text("Your vote is with Ben.")
+    expect(anas.locator("#announcer")).to_have_text("Your vote is with Ben.")
+    expect(anas.get_by_label("No", exact=True)).to_be_checked()
+    expect(anas.get_by_label("No", exact=True)).to_be_focused()
+
+    olgas = browse(organizer, f"{path}manage/")
+    olgas.get_by_role("link", name="Close the voting").click()
+    olgas.get_by_role("button", name="Close and count").click()
+    expect(anas.get_by_text("The motion passed.", exact=True)).to_be_visible()
+    anas.get_by_role("button", name="Cast my ballot").click()
+
+    expect(anas.get_by_role("alert")).to_have_text("This issue has closed, so nothing was changed.")
+    assert current_ballot(issue, ana) is None
+    assert [row.total for row in published_result(issue, None).totals] == [3, 1]
+
+
+def test_a_refresh_keeps_the_focus_and_a_lost_connection_is_admitted(browse, figure_one, ana, ben):
+    page = browse(ana)
+    title = page.get_by_role("link", name="Buy the orchard")
+    title.focus()
+    build.vote(ben, figure_one, "yes")
+    build.settle()
+    expect(page.locator(".agenda-item")).to_contain_text("Your vote is with Ben.")
+    expect(title).to_be_focused()
+
+    page.context.set_offline(True)
+    expect(page.get_by_text("No connection.")).to_be_visible()
+    expect(page.get_by_text("Up to date")).to_be_hidden()
+
+
+def test_a_ranked_ballot_works_by_taps_by_keyboard_and_without_javascript(
+    browse, topic, ana, ben, cy
+):
+    issue = build.open_issue(topic, method="schulze", options=["Pears", "Plums", "Quinces"])
+    pears, plums, quinces = issue.options.values_list("pk", flat=True)
+    path = f"/issues/{issue.pk}/"
+
+    phone = browse(ana, path, viewport=PHONE, has_touch=True)
+    for name in ("Plums", "Quinces", "Pears", "Plums"):
+        phone.locator(".place label", has_text=name).tap()
+    expect(phone.locator("#announcer")).to_have_text("Plums: Unranked")
+    phone.get_by_role("button", name="Cast my ballot").tap()
+
+    keyboard = browse(ben, path)
+    keyboard.get_by_label("Pears").focus()
+    for key in ("2", "Tab", "1", "Tab", "1", "Tab", "Tab", "Enter"):
+        keyboard.keyboard.press(key)
+
+    plain = browse(cy, path, java_script_enabled=False)
+    plain.get_by_label("Plums").select_option("1st")
+    plain.get_by_role("button", name="Cast my ballot").click()
+
+    for page in (phone, keyboard, plain):
+        expect(page.get_by_role("heading", name="Your ballot is in")).to_be_visible()
+    assert [current_ballot(issue, voter).content["ranking"] for voter in (ana, ben, cy)] == [
+        [[quinces], [pears]],
+        [[plums, quinces], [pears]],
+        [[plums]],
+    ]
+
+
+def test_the_example_is_counted_again_as_the_visitor_plays(browse):
+    page = browse(None, "/how-it-works/", viewport=PHONE)
+    ballot = page.get_by_role("group", name="Ben").get_by_label("Ballot")
+    ballot.focus()
+    ballot.select_option("Votes no")
+
+    expect(page.locator("#announcer")).to_have_text("Yes has 2 and no has 3.")
+    expect(ballot).to_be_focused()
+    assert accessibility_faults(page) == []
+
+
+def test_every_page_is_accessible_on_a_phone(browse, topic, figure_one, ana, cy):
+    ranked = build.open_issue(topic, "W" * 200, method="schulze", options=["P" * 200, "Plums"])
+    build.settle()
+    path = f"/issues/{figure_one.pk}/"
+    light = browse(ana, viewport=PHONE)
+    dark = browse(cy, viewport=PHONE, color_scheme="dark")
+
+    faults = []
+    for page, address in [
+        (light, "/"),
+        (light, path),
+        (light, f"/issues/{ranked.pk}/"),
+        (dark, path),
+        (dark, f"{path}rankers/"),
+    ]:
+        page.goto(address)
+        faults += accessibility_faults(page)
+    build.close(figure_one)
+    faults += accessibility_faults(browse(ana, path, viewport=PHONE, color_scheme="dark"))
+    assert faults == []
