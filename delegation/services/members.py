@@ -10,7 +10,7 @@ from delegation.errors import InvalidError
 from delegation.models import Group, Membership, Voter
 from delegation.models.history import CURRENT
 from delegation.queries.access import is_member, require_organizer
-from delegation.services import invitations, log
+from delegation.services import invitations, log, ranking_mail
 from delegation.services.accounts import account_for, lock_account
 from delegation.weights import to_millionths
 
@@ -60,4 +60,5 @@ def remove_member(*, actor: Voter | None, group: Group, voter: Voter) -> None:
     require_organizer(actor, group)
     at = database.lock_group(group.pk)
     if group.memberships.filter(CURRENT, voter=voter).update(ended_at=at):
+        ranking_mail.tell_of_dropout(group, voter.pk, at)
         log.record("member.removed", actor=actor, group=group, voter=voter.pk)

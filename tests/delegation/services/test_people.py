@@ -5,6 +5,7 @@ from delegation.models import LogEntry, Role, Voter
 from delegation.queries.personal_data import personal_data
 from delegation.services import groups, members, people, tokens
 from tests.support import build
+from tests.support.needs import eventually
 
 ACTS = {
     "rename": lambda **who: people.rename(**who, name="Taken"),
@@ -39,6 +40,14 @@ def test_a_new_address_ends_sessions_and_tokens(organizer, ana, client_of):
     people.change_email(actor=organizer, voter=ana, email="ana@new.example")
 
     assert (client.get("/groups/").status_code, ana.tokens.count()) == (302, 0)
+
+
+def test_the_old_address_is_told(organizer, ana, mailoutbox, django_capture_on_commit_callbacks):
+    with django_capture_on_commit_callbacks(execute=True):
+        people.change_email(actor=organizer, voter=ana, email="ana@new.example")
+
+    (message,) = eventually(lambda: mailoutbox)
+    assert (message.to, "ana@new.example" in message.body) == (["ana@example.org"], True)
 
 
 @pytest.mark.parametrize("email", ["BEN@example.org", "nobody", "", "7@erased.invalid"])
