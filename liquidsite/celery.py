@@ -1,12 +1,17 @@
 """The Celery app, and the sweep that makes up for any lost task."""
 
+import logging
 import os
+from typing import Any
 
-from celery import Celery
+from celery import Celery, bootsteps
 
 from delegation.discovery import import_all
 
+logger = logging.getLogger(__name__)
+
 SWEEP_SECONDS = 2
+SWEEP_EXPIRY_SECONDS = 30
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "liquidsite.settings")
 app = Celery("liquidsite")
@@ -14,12 +19,36 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.set_default()
 
 
+class Sweep(bootsteps.StartStopStep):
+    """Queue the tasks whose names begin with "sweep.", for as long as this worker is connected.
+
+    Celery beat would be a process of its own, whose death nothing notices: deadlines would pass
+    with the worker looking well.
+    """
+
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+    timetable: Any = None
+
+    def start(self, parent: Any) -> None:
+        self.timetable = parent.timer.call_repeatedly(SWEEP_SECONDS, _queue_sweeps)
+
+    def stop(self, parent: Any) -> None:
+        if self.timetable:
+            self.timetable.cancel()
+
+
+app.steps["consumer"].add(Sweep)
+
+
 def load_tasks() -> None:
-    """Import every task, and schedule those whose names begin with "sweep."."""
     import_all("delegation.tasks")
     import_all("tally.tasks")
-    app.conf.beat_schedule = {
-        name: {"task": name, "schedule": SWEEP_SECONDS, "options": {"expires": 30}}
-        for name in app.tasks
-        if name.startswith("sweep.")
-    }
+
+
+def _queue_sweeps() -> None:
+    try:
+        for name in app.tasks:
+            if name.startswith("sweep."):
+                app.send_task(name, expires=SWEEP_EXPIRY_SECONDS, retry=False, ignore_result=True)
+    except Exception as error:  # the worker reconnects by itself
+        logger.warning("Could not queue the sweep (%s).", type(error).__name__)

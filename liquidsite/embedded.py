@@ -1,10 +1,9 @@
-"""A real Celery worker and its scheduler, in threads of the server's own process."""
+"""A real Celery worker, in threads of the server's own process."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from celery.beat import Scheduler, Service
 from celery.worker import WorkController, state
 
 from liquidsite.celery import app, load_tasks
@@ -29,16 +28,13 @@ def embedded_worker() -> Iterator[None]:
         without_gossip=True,
     )
     consumer = threading.Thread(target=worker.start, name="worker", daemon=True)
-    beat = Service(app, max_interval=1, scheduler_cls=Scheduler)
     with offload.to_other_processes():
         consumer.start()
         if not ready.wait(30):
             raise RuntimeError("The embedded worker did not start.")
-        threading.Thread(target=beat.start, name="beat", daemon=True).start()
         try:
             yield
         finally:
-            beat.stop(wait=True)
             _stop(consumer)
 
 

@@ -22,8 +22,6 @@ class Command(BaseCommand):
             [
                 "worker",
                 f"--concurrency={concurrency}",
-                "--beat",
-                "--scheduler=celery.beat:Scheduler",  # in memory, so no shared disk
                 "--without-gossip",
                 "--without-mingle",
                 "--without-heartbeat",
