@@ -8,6 +8,14 @@ from delegation.services.drafts import Terms
 
 ENERGY, MONEY, GOVERNANCE = TOPICS = ("Energy", "Money", "Governance")
 
+# What those who always vote say of themselves, and their topics.
+PROFILES = (
+    ("Electrician. I read every proposal, and I vote for what lowers our bills.", (ENERGY, MONEY)),
+    ("I farm next to the first turbine. More generation, owned by more of us.", (ENERGY,)),
+    ("Treasurer for six years. I like reserves, and plans that add up.", (MONEY, GOVERNANCE)),
+    ("Retired teacher. Every member should be able to follow what we decide.", (GOVERNANCE,)),
+)
+
 
 class Item(NamedTuple):
     topic: str

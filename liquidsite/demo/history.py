@@ -12,8 +12,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from delegation.models import Issue, Topic, Voter
-from delegation.services import ballots, drafts, groups, lifecycle
-from liquidsite.demo.agenda import AGENDA, TOPICS, Item
+from delegation.services import ballots, drafts, groups, lifecycle, profiles
+from liquidsite.demo.agenda import AGENDA, PROFILES, TOPICS, Item
 from liquidsite.demo.members import Roll, enrol
 from liquidsite.demo.people import PERSONAS, address_of
 from tally.services.refreshing import refresh
@@ -37,6 +37,9 @@ def generate() -> None:
             name: groups.create_topic(actor=roll.organizer, group=group, name=name)
             for name in TOPICS
         }
+        for voter, (statement, names) in zip(roll.regulars, PROFILES, strict=True):
+            chosen = [topics[name] for name in names]
+            profiles.save_profile(voter=voter, group=group, statement=statement, topics=chosen)
     for item in AGENDA:
         _play(item, topics[item.topic], roll, today, random)
 
