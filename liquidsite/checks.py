@@ -51,9 +51,8 @@ def _warnings() -> Iterator[tuple[int, str]]:
     encrypted = settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL
     if goes_to_console():
         yield 2, "EMAIL_URL is not set, so members get no mail and cannot sign in by code."
-    elif "smtp" in settings.EMAIL_BACKEND and not encrypted:
-        if settings.EMAIL_HOST not in _THIS_MACHINE:
-            yield 3, "EMAIL_URL reaches another machine without TLS. Use smtp+tls://."
+    elif settings.EMAIL_HOST and settings.EMAIL_HOST not in _THIS_MACHINE and not encrypted:
+        yield 3, "EMAIL_URL reaches another machine without TLS. Use smtp+tls://."
     on_sqlite = "sqlite" in settings.DATABASES["default"]["ENGINE"]
     if settings.REDIS_URL and on_sqlite:
         yield 4, "REDIS_URL is set without PostgreSQL. Set DATABASE_URL, or unset REDIS_URL."

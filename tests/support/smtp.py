@@ -1,14 +1,14 @@
-"""A real SMTP server on loopback. Import the `smtp` fixture, and name it before `worker`."""
+"""A real SMTP server on loopback. Name the `smtp` fixture before `worker`."""
 
 import email
 import email.policy
 import re
-import socket
 
 import pytest
 from aiosmtpd.controller import Controller
 
 from tests.support.needs import eventually
+from tests.support.servers import free_port
 
 CODE = re.compile(r"\b[A-Z]{4}-[A-Z]{4}\b")
 
@@ -49,6 +49,12 @@ class MailServer:
         self.messages.remove(message)
         return CODE.search(message.get_content()).group()
 
+    async def handle_MAIL(self, server, session, envelope, address, options):  # noqa: N802
+        if address in self.refusals:
+            return self.refusals[address]
+        envelope.mail_from = address
+        return "250 OK"
+
     async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
         if address in self.refusals:
             return self.refusals[address]
@@ -71,8 +77,3 @@ def smtp(settings):
     server.start()
     yield server
     server.stop()
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
