@@ -33,8 +33,8 @@ def _to_win(issue: Issue) -> str:
         )
     if issue.method == Issue.Method.APPROVAL:
         sentence = ngettext(
-            "The option that most votes approve of wins.",
-            "The %(seats)s options that most votes approve of win.",
+            "The option with the most approving votes wins.",
+            "The %(seats)s options with the most approving votes win.",
             issue.seats,
         )
     else:

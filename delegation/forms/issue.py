@@ -56,14 +56,18 @@ class IssueForm(LocalTimeForm):
         widget=forms.Textarea({"rows": 5}),
     )
     seats = forms.IntegerField(label=_("Seats"), help_text=_("How many options win."), min_value=1)
+    threshold = ShareField(
+        label=_("Threshold"),
+        help_text=_(
+            "A share of the yes and no votes together, like 50% or 3/4. Write two thirds as 2/3: "
+            "no percentage is exactly that."
+        ),
+    )
     threshold_inclusive = forms.TypedChoiceField(
         label=_("To pass, yes needs"),
-        choices=[(False, _("more than")), (True, _("at least"))],
+        choices=[(False, _("More than the threshold")), (True, _("At least the threshold"))],
         coerce=lambda text: text == "True",
-    )
-    threshold = ShareField(
-        label=_("this share of the yes and no votes"),
-        help_text=_("Like 50% or 3/4. Write two thirds as 2/3: no percentage is exactly that."),
+        widget=forms.RadioSelect,
     )
     status_quo = forms.CharField(
         label=_("Status quo"),

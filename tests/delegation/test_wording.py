@@ -33,8 +33,8 @@ OPTIONS = {"options": ["Keep", "Sell", "Lease"]}
         (
             {"method": "approval", "seats": 2, "quorum": Fraction(1, 4), **OPTIONS}
             | {"quorum_counts_abstentions": False},
-            "The 2 options that most votes approve of win. At least 25% of the roll’s weight must "
-            "take part, and abstentions do not count toward that.",
+            "The 2 options with the most approving votes win. At least 25% of the roll’s weight "
+            "must take part, and abstentions do not count toward that.",
         ),
         (
             {"method": "schulze", "status_quo": 0, **OPTIONS},

@@ -44,7 +44,7 @@ def split(group, topic, ana, ben, cy):
 def test_the_table_sets_direct_against_delegated_weight(client_of, split, cy):
     page = main_text(client_of(cy).get(url(split())))
 
-    assert "Yes 1 ≈ 0.67 ≈ 1.67 = 5/3 No 1 ≈ 0.33 ≈ 1.33 = 4/3 Abstained 0 0 0" in page
+    assert "Yes ≈ 1.67 = 5/3 1 ≈ 0.67 No ≈ 1.33 = 4/3 1 ≈ 0.33 Abstained 0 0 0" in page
 
 
 def test_page_mail_and_exports_give_the_same_percentages_and_their_base(client_of, split, cy):
