@@ -1,4 +1,4 @@
-"""A count's cycles, and what reached a caster, with names. The largest are kept, the rest summed."""
+"""Cycles, and what reached a caster, with names. The largest are kept, and the rest summed."""
 
 from collections.abc import Sequence
 from fractions import Fraction

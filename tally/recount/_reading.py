@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import jsonschema_rs
 
 from tally.recount._errors import UnreadableError
-from tally.sealing.canonical import BUNDLE, LOG, PROOF, RECEIPT, VERSION, Document
+from tally.sealing.canonical import BUNDLE, LOG, PROOF, RECEIPT, VERSION, Document, canonical
 
 _KINDS = {BUNDLE: "bundle", PROOF: "proof", RECEIPT: "receipt", LOG: "log"}
 _LONGEST_INTEGER = 18  # digits; amounts are strings
@@ -24,6 +24,7 @@ def read_document(content: bytes) -> Document:
         raise UnreadableError(f"This {kind} has version {version}, which needs a later release.")
     try:
         _validator(kind).validate(document)
+        canonical(document.get("header")).encode()  # only it has free text that gets hashed
     except jsonschema_rs.ValidationError as error:
         place = "/".join(map(str, error.instance_path))
         cause = error.message if len(error.message) < 160 else f"...{error.message[-120:]}"

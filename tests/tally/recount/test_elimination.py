@@ -1,0 +1,103 @@
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from flint import fmpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tally.recount import TooHardError, _bundle, _elimination, verify
+from tally.recount._pace import Pace
+from tests.benchmarks import models, shapes
+from tests.support.bundles import (
+    NO,
+    YES,
+    bundle_of_sample,
+    counted_numerically,
+    differences,
+    make_bundle,
+)
+
+CASES = json.loads((Path(__file__).parents[2] / "cases/rule.json").read_text())
+
+
+@st.composite
+def electorates(draw):
+    size = draw(st.integers(2, 12))
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    casters = random.choice(size, draw(st.integers(0, min(3, size))), replace=False).tolist()
+    edges = [
+        (voter, delegate, random.integers(1, 3) + (delegate in casters), random.integers(0, 4))
+        for voter in range(size)
+        for delegate in random.permutation(size)[: random.integers(0, 5)]
+        if delegate != voter
+    ]
+    ballots = {caster: (YES, NO)[caster % 2] for caster in casters}
+    return size, ballots, edges, random.integers(1, 3_000_000, size).tolist()
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_the_worked_cases_get_their_known_weights(case):
+    names = sorted({name for edge in case["edges"] for name in edge[:2]} | set(case["casters"]))
+    counted = set(names) - set(case["isolated"])
+    rows = {}
+    for voter, delegate, rank, share in case["edges"]:
+        if {voter, delegate} <= counted and voter not in case["casters"]:
+            odds = fmpq(*Fraction(share).as_integer_ratio())
+            rows.setdefault(names.index(voter), {})[names.index(delegate)] = rank, odds
+    own = [fmpq(str(case.get("voting_weights", {}).get(name, 1))) for name in names]
+
+    weights = _elimination.caster_weights(
+        rows, own, [names.index(name) for name in case["casters"]], Pace(60, print)
+    )
+
+    assert {names[caster]: str(weight) for caster, weight in weights.items()} == case["weights"]
+
+
+@pytest.mark.parametrize("way", ["sparse", "dense", "on tight edges", "bounded"])
+@settings(max_examples=80)
+@given(electorate=electorates())
+def test_the_recount_agrees_with_the_engine(way, electorate):
+    size, ballots, edges, millionths = electorate
+    if way == "bounded":
+        with counted_numerically():
+            bundle = make_bundle(size, ballots, edges, millionths=millionths)
+    else:
+        bundle = make_bundle(size, ballots, edges, millionths=millionths)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if way == "dense":
+            patch.setattr(_elimination._Walk, "_fill", lambda walk, voter: 1_000)
+        if way == "on tight edges":
+            patch.setattr(_bundle, "_ALLOWANCE", -(10**6))
+        report = verify(bundle)
+
+    assert report.holds, report.checks
+    assert "weights" in report.checks
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        shapes.chain(1_500)[0],
+        shapes.nested_cycles(1_500)[0],
+        shapes.cycle_with_backups(700)[0],
+        shapes.pull_to_the_middle(400)[0],
+        shapes.long_fraction(4_400)[0],
+        shapes.closed_tangle(150),
+        models.two_tied(600),
+        models.uniform(1_500).with_casting(0.002),
+    ],
+    ids=["chain", "nested", "cycle", "pull", "long fraction", "tangle", "ties", "few casters"],
+)
+def test_the_shapes_that_break_simple_code_are_recounted(sample):
+    assert differences(bundle_of_sample(sample)) == {}
+
+
+def test_a_recount_that_is_too_hard_says_so_and_gives_no_verdict(monkeypatch):
+    monkeypatch.setattr(_elimination, "_DEAREST_SOLVE", 0)
+
+    with pytest.raises(TooHardError, match="too entangled"):
+        verify(bundle_of_sample(shapes.closed_tangle(150)))
