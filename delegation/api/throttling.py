@@ -1,4 +1,4 @@
-import time
+from time import time
 
 from django.conf import settings
 from django.core.cache import cache
@@ -16,7 +16,7 @@ class PerMinute(BaseThrottle):
     """
 
     def allow_request(self, request: Request, view: object) -> bool:
-        window, elapsed = divmod(time.time(), WINDOW_SECONDS)
+        window, elapsed = divmod(time(), WINDOW_SECONDS)
         self.seconds_left = WINDOW_SECONDS - elapsed
         scope = getattr(view, "throttle_scope", "ordinary")
         key = f"api:{scope}:{request.user.pk}:{window:.0f}"
