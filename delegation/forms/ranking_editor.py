@@ -89,7 +89,10 @@ class RankingEditor:
                 part = "delegate" if step == "tie" and on_top else step.removeprefix("un")
                 self._announce_place(delegate, f"{part}-{delegate}")
             case "copy", []:
-                self._copy_wider_ranking()
+                wider = wider_ranking(self.scope, self.voter)
+                self._start_from(wider.version if wider else None)
+            case "restore", []:
+                self._start_from(self.earlier)
             case "search", []:
                 self.focus = "search"
 
@@ -167,6 +170,12 @@ class RankingEditor:
     def lacks_backup(self) -> bool:
         return bool(self.rows) and sum(not row.absence for row in self.rows) < 2
 
+    @property
+    def earlier(self) -> Ranking | None:
+        """The last version with delegates, so that a removal can be undone."""
+        versions = self.voter.rankings.filter(delegates__isnull=False, **Ranking.key(self.scope))
+        return versions.order_by("sequence").last()
+
     @cached_property
     def unsaved(self) -> bool:
         return self.draft != _draft_of(latest_ranking(self.scope, self.voter))
@@ -189,9 +198,8 @@ class RankingEditor:
         nearest = self.draft.ids[: position + 1]
         self.focus = f"delegate-{nearest[-1]}" if nearest else "no-delegates"
 
-    def _copy_wider_ranking(self) -> None:
-        wider = wider_ranking(self.scope, self.voter)
-        self.draft = _draft_of(wider.version if wider else None)
+    def _start_from(self, ranking: Ranking | None) -> None:
+        self.draft = _draft_of(ranking)
         for delegate in absences(self.scope, self._people(self.draft.ids).values()):
             self.draft.remove(delegate)
         self.status = _("The ranking was copied. Change it as you like, then save.")

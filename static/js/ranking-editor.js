@@ -22,6 +22,7 @@ function enqueue(job) {
 
 function take(step, { quietly = false } = {}) {
   enqueue(async () => {
+    await dragging; // the copy under the finger has fields too
     const sent = new FormData(form);
     sent.set("step", step);
     const response = await fetch(form.action, {
@@ -115,6 +116,8 @@ function showOffline() {
   const message = Object.assign(document.createElement("p"), { textContent: form.dataset.offline });
   problem.replaceChildren(problem.querySelector("h2"), message);
   problem.focus();
+  const rankOf = (row) => row.querySelector("[name^=rank-]").value;
+  form.querySelector(".draft")?.append(...rows().sort((a, b) => rankOf(a) - rankOf(b))); // undo a drop
 }
 
 function slideFrom(before) {

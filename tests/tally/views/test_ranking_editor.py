@@ -108,11 +108,14 @@ def test_not_delegating_differs_from_having_no_ranking(client_of, topic, ana):
     assert latest_ranking(topic, ana).withdrawn
 
 
-def test_emptying_the_group_ranking_removes_it(client_of, group, ana, ben):
+def test_emptying_the_group_ranking_removes_it_and_it_can_be_brought_back(
+    client_of, group, ana, ben
+):
     build.rank(ana, group, ben)
     client_of(ana).post(EDITOR, form("save", replaces=1))
 
     assert latest_ranking(group, ana).withdrawn
+    assert client_of(ana).post(EDITOR, form("restore")).context["editor"].draft.ids == [ben.pk]
 
 
 def test_the_editor_says_what_it_overrides_and_can_copy_that(
