@@ -20,7 +20,6 @@ ACCOUNT_MIDDLEWARE = [
     "liquidsite.account_middleware.ChosenLanguageMiddleware",
     "liquidsite.account_middleware.SecondFactorMiddleware",
 ]
-SIGN_IN_ORIGINS: list[str] = []
 
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 LOGIN_URL = "account_login"
@@ -38,6 +37,7 @@ ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*"]
 ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False  # a stranger whose address was typed in gets nothing
 ACCOUNT_LOGIN_BY_CODE_ENABLED = True
 ACCOUNT_LOGIN_BY_CODE_TIMEOUT = 15 * 60  # greylisting can hold a first message for minutes
 ACCOUNT_LOGIN_BY_CODE_MAX_ATTEMPTS = 5

@@ -20,11 +20,13 @@ class Mailing(models.Model):
         STRUCK = "struck", _("Struck from the roll")
         DELEGATE_STRUCK = "delegate_struck", _("Delegate struck from the roll")
         RESULT = "result", _("Result")
+        DELEGATE_GONE = "delegate_gone", _("Delegate dropped out")
+        RECONFIRM = "reconfirm", _("Rankings to confirm")
 
     group = models.ForeignKey(Group, models.CASCADE, related_name="mailings")
     issue = models.ForeignKey(Issue, models.CASCADE, null=True, related_name="mailings")
     kind = models.CharField(max_length=32, choices=Kind)
-    # Tells apart an issue's mailings of one kind: a deadline, or a correction's id.
+    # Tells apart mailings of one kind: a deadline, a day, or a correction's id.
     occasion = models.CharField(max_length=64, blank=True)
     created_at = models.DateTimeField()
     awaits_roll = models.BooleanField(default=False)  # the worker has yet to write its letters
@@ -49,8 +51,10 @@ OPTIONAL_KINDS = {
     Mailing.Kind.OPENING: _("An issue opens"),
     Mailing.Kind.REMINDER: _("A deadline is near, and my vote would not count"),
     Mailing.Kind.EXTENSION: _("A deadline is extended"),
-    Mailing.Kind.DELEGATE_STRUCK: _("One of my delegates is struck from a roll"),
     Mailing.Kind.RESULT: _("A result is published"),
+    Mailing.Kind.DELEGATE_STRUCK: _("One of my delegates is struck from a roll"),
+    Mailing.Kind.DELEGATE_GONE: _("One of my delegates leaves or declines"),
+    Mailing.Kind.RECONFIRM: _("My group asks me to confirm my delegates"),
 }
 
 

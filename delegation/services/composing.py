@@ -76,7 +76,10 @@ class Composer:
 
     def _text(self) -> letters.Text:
         mailing, issue = self._mailing, self._mailing.issue
-        context: dict[str, object] = {"group": letters.one_line(mailing.group.name)}
+        context: dict[str, object] = {
+            "group": letters.one_line(mailing.group.name),
+            "slug": mailing.group.slug,
+        }
         if issue:
             context |= {"issue": issue, "title": letters.one_line(issue.title)}
         if issue and mailing.kind in _ABOUT_A_CORRECTION:

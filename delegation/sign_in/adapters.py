@@ -44,7 +44,6 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return False
 
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
-        """Only codes: a stranger whose address was typed in gets nothing."""
         if template_prefix == "account/email/login_code":
             minutes = settings.ACCOUNT_LOGIN_BY_CODE_TIMEOUT // 60
             courier.send_soon("code", email, {"code": context["code"], "minutes": minutes})

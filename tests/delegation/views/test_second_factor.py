@@ -14,6 +14,8 @@ from tests.support.sign_in import app_code, sign_in, signed_in_id
 ON, OFF = "/account/second-factor/on/", "/account/second-factor/off/"
 STEP = "/accounts/login/second-factor/"
 
+pytestmark = pytest.mark.django_db(transaction=True)  # allauth acts on commit
+
 
 @pytest.fixture
 def enrol(client, smtp):
