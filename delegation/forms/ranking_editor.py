@@ -12,19 +12,18 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from delegation.errors import InvalidError, RefusedError
+from delegation.forms.delegate_finder import Found, find_delegates
 from delegation.forms.ranking_draft import Draft, share_field
 from delegation.models import Group, Ranking, Scope, Voter
 from delegation.models.rankings import group_of
 from delegation.queries.absences import Absence, absences
 from delegation.queries.own_rankings import wider_ranking
-from delegation.queries.profiles import Introduction, ever_members, introduce
+from delegation.queries.profiles import ever_members
 from delegation.queries.rankings import Delegate, delegates_of, latest_ranking
-from delegation.queries.search import ranked_elsewhere, search_delegates
 from delegation.services import rankings
 
 MOVES = {"up": Draft.move_up, "down": Draft.move_down, "tie": Draft.tie, "untie": Draft.untie}
 WRITES = {"save", "confirm", "opt-out", "withdraw"}
-MAX_RESULTS = 8
 
 
 class Row(NamedTuple):
@@ -132,21 +131,9 @@ class RankingEditor:
     def is_stale(self) -> bool:
         return isinstance(self.error, rankings.StaleRankingError)
 
-    @property
-    def found(self) -> list[Introduction]:
-        return self._matches[:MAX_RESULTS]
-
-    @property
-    def found_more(self) -> bool:
-        return len(self._matches) > MAX_RESULTS
-
     @cached_property
-    def _matches(self) -> list[Introduction]:
-        if self.text.strip():
-            voters = search_delegates(self.scope, self.text)
-        else:
-            voters = ranked_elsewhere(self.scope, self.voter).exclude(pk__in=self.draft.ids)
-        return introduce(group_of(self.scope), voters[: MAX_RESULTS + 1])
+    def found(self) -> Found:
+        return find_delegates(self.voter, self.scope, self.text, self.draft.ids)
 
     @cached_property
     def rows(self) -> list[Row]:

@@ -40,23 +40,38 @@ def ranked_elsewhere(scope: Scope, voter: Voter) -> QuerySet[Voter]:
     return search_delegates(scope, "").filter(pk__in=trusted)
 
 
+def first_matches(scope: Scope, text: str, limit: int) -> list[Voter]:
+    """The head of `search_delegates`, without sorting half of the roll for a first letter."""
+    matches, typed = search_delegates(scope, text), _folded(text)
+    if typed.isalpha() and len(typed) <= 2:
+        beginning = list(matches.filter(folded_name__startswith=typed)[:limit])
+        if len(beginning) == limit:
+            return beginning
+    return list(matches[:limit])
+
+
 def _is_member(group: Group) -> Exists:
     return Exists(Membership.objects.filter(CURRENT, group=group, voter=OuterRef("pk")))
 
 
 def _matching(voters: QuerySet[Voter], text: str) -> QuerySet[Voter]:
-    typed = fold("".join(char if char.isprintable() else " " for char in text[:MAX_LENGTH]))
-    words = typed.replace(",", " ").split()[:MAX_WORDS]
+    typed = _folded(text)
+    words = typed.split()[:MAX_WORDS]
     if not words:
-        return voters.order_by(Case(When(name="", then=1), default=0), "folded_name", "pk")
+        return voters.order_by("folded_name", "pk")
 
     found = Q(*(Q(folded_name__contains=word) for word in words))
     closeness = [
         When(folded_name=typed, then=1),
         When(folded_name__startswith=words[0], then=2),
-        When(folded_name__contains=f" {words[0]}", then=2),
+        When(folded_name__contains=f" {words[0]}", then=3),
     ]
     if number := _MEMBER_NUMBER.fullmatch(typed):
         found |= Q(pk=int(number[1]))
         closeness.insert(0, When(pk=int(number[1]), then=0))
-    return voters.filter(found).order_by(Case(*closeness, default=3), "folded_name", "pk")
+    return voters.filter(found).order_by(Case(*closeness, default=4), "folded_name", "pk")
+
+
+def _folded(text: str) -> str:
+    readable = "".join(char if char.isprintable() else " " for char in text[:MAX_LENGTH])
+    return fold(readable.replace(",", " "))

@@ -10,6 +10,7 @@ from delegation.models import Group, Topic, Voter
 from delegation.models.history import CURRENT
 from delegation.models.profiles import MAX_STATEMENT, Profile
 from delegation.queries.access import is_member
+from delegation.services.ranking_mail import tell_of_declining
 from delegation.services.revisions import raise_revisions
 from delegation.services.voting import begin_write
 
@@ -45,6 +46,7 @@ def set_declining(*, voter: Voter, group: Group, declines: bool) -> None:
         return
     if declines:
         group.declinations.create(voter=voter, started_at=at)
+        tell_of_declining(group, voter.pk, at)
     else:
         current.update(ended_at=at)
     raise_revisions(group, at=at)

@@ -5,34 +5,42 @@ from datetime import datetime, timedelta
 from django.db.models import Exists, F, OuterRef, QuerySet
 
 from delegation import database
-from delegation.models import Group, RankedDelegate, Ranking
+from delegation.models import Group, Issue, Membership, RankedDelegate, Ranking
 from delegation.models.history import CURRENT
 from delegation.models.mail import Letter, Mailing
 from delegation.queries.reconfirmation import asking_cutoff
 from delegation.services import outbox
 
+_GONE = Mailing.Kind.DELEGATE_GONE
 # Months differ in length, and a mailing dates from the first letter of its day.
 _SLACK = timedelta(days=5)
 
 
 def tell_of_dropout(group: Group, delegate_id: int, at: datetime) -> None:
-    """Write to those who rank someone who has left or declined: at most one letter a day each."""
-    _write(
-        Mailing.Kind.DELEGATE_GONE,
-        group,
-        _standing(group).filter(delegates__delegate=delegate_id),
-        at,
-    )
+    """Write to those who rank someone who has left the group."""
+    _write(_GONE, group, _standing(group).filter(delegates__delegate=delegate_id), at)
+
+
+def tell_of_dropouts(group: Group, at: datetime) -> None:
+    """The same for everyone who left at one instant, however many."""
+    stays = Exists(group.memberships.filter(CURRENT, voter=OuterRef("voter")))
+    left = group.memberships.filter(~stays, ended_at=at).values("voter")
+    _write(_GONE, group, _standing(group).filter(delegates__delegate__in=left), at)
 
 
 def tell_of_erasure(voter_id: int) -> None:
-    """Erasure ends memberships, and stamps them with its own instant."""
-    at = database.now()
-    left = Group.objects.filter(
-        memberships__voter=voter_id, memberships__ended_at=F("memberships__voter__erased_at")
-    )
-    for group in left:
-        tell_of_dropout(group, voter_id, at)
+    """Erasure ends a person's memberships at its own instant."""
+    ended = Membership.objects.filter(voter=voter_id, ended_at=F("voter__erased_at"))
+    for membership in ended.select_related("group"):
+        tell_of_dropout(membership.group, voter_id, database.now())
+
+
+def tell_of_declining(group: Group, delegate_id: int, at: datetime) -> None:
+    """Unlike leaving, this reaches open issues, and so the rankings made for them."""
+    open_issues = Issue.objects.filter(state=Issue.State.OPEN).values("pk")
+    on_issues = group.rankings.filter(CURRENT, level=Ranking.Level.ISSUE, scope_id__in=open_issues)
+    for rankings in (_standing(group), on_issues):
+        _write(_GONE, group, rankings.filter(delegates__delegate=delegate_id), at)
 
 
 def ask_to_reconfirm() -> None:
@@ -58,6 +66,7 @@ def _standing(group: Group) -> QuerySet[Ranking]:
 
 
 def _write(kind: Mailing.Kind, group: Group, rankings: QuerySet[Ranking], at: datetime) -> None:
+    """A voter gets at most one letter of a kind per group and day."""
     willing = rankings.exclude(voter__opt_outs__kind=kind)
     if voter_ids := set(willing.values_list("voter_id", flat=True)):
         outbox.notify(kind=kind, about=group, voter_ids=voter_ids, occasion=at.date().isoformat())

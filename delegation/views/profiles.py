@@ -9,6 +9,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from delegation.errors import InvalidError
 from delegation.forms.profiles import DirectoryForm, ProfileForm
+from delegation.models.history import CURRENT
 from delegation.queries import profiles
 from delegation.queries.access import is_member
 from delegation.queries.lookups import get_group
@@ -30,7 +31,10 @@ def directory(request: HttpRequest, slug: str) -> HttpResponse:
     members = search_members(group, form.cleaned_data.get("q", ""))
     if topic := form.cleaned_data.get("topic"):
         members = members.filter(profiles__topics=topic)
-    page = Paginator(members, MEMBERS_PER_PAGE).get_page(request.GET.get("page"))
+    paginator = Paginator(members, MEMBERS_PER_PAGE)
+    if not any(form.cleaned_data.values()):  # the same number, without a look at every voter
+        paginator.count = group.memberships.filter(CURRENT).count()
+    page = paginator.get_page(request.GET.get("page"))
     context = {
         "group": group,
         "form": form,

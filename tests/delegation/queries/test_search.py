@@ -2,7 +2,12 @@ from fractions import Fraction
 
 import pytest
 
-from delegation.queries.search import ranked_elsewhere, search_delegates, search_members
+from delegation.queries.search import (
+    first_matches,
+    ranked_elsewhere,
+    search_delegates,
+    search_members,
+)
 from delegation.services.corrections import correct_roll
 from delegation.services.members import remove_member
 from tests.support import build
@@ -33,6 +38,14 @@ def test_search_ignores_case_accents_and_word_order(group, text, names):
 def test_a_member_is_found_by_number_and_an_outsider_is_not(group, ana, ben, outsider, form):
     assert list(search_members(group, form.format(ben.pk))) == [ben]
     assert list(search_members(group, form.format(outsider.pk))) == []
+
+
+@pytest.mark.parametrize("limit", [1, 2, 3, 9])
+def test_the_shortcut_for_first_letters_gives_the_same_matches(group, limit):
+    for name in ["Joanna", "Bo Anders", "Anton", "An"]:
+        build.member(group, name)
+
+    assert first_matches(group, "an", limit) == list(search_members(group, "an"))[:limit]
 
 
 def test_an_issue_offers_those_on_its_roll(group, issue, ana, ben, cy, dee):
