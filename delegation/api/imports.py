@@ -20,7 +20,6 @@ class DryRunSerializer(Shape):
 
 class UploadSerializer(DryRunSerializer):
     file = serializers.FileField(help_text="CSV, TSV or XLSX.", allow_empty_file=True)
-    previewed = Text(required=False, help_text="A dry run’s `digest`: do just that, or nothing.")
 
 
 class RollUploadSerializer(UploadSerializer):
@@ -44,7 +43,6 @@ class ImportSummarySerializer(Shape):
     examples = serializers.DictField(
         child=ChangeSerializer(many=True), help_text="Up to 100 people for each outcome."
     )
-    digest = Text()
 
 
 class Import(Endpoint):

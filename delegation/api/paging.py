@@ -69,6 +69,6 @@ class Paging(BasePagination):
 
 
 def _asked(request: Request) -> tuple[int, int]:
-    query = PageQuery(data=request.query_params)
+    query = PageQuery(data=request.query_params.dict())
     query.is_valid(raise_exception=True)
     return query.validated_data["limit"], query.validated_data["after"]

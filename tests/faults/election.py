@@ -1,4 +1,4 @@
-"""A vote played through the API of a running site, and checked against what its clients were told."""
+"""A vote played through a running site’s API, and held against what its clients were told."""
 
 import json
 import random

@@ -137,7 +137,9 @@ def test_a_list_that_changes_between_pages_repeats_and_skips_nobody(group, ana, 
     assert (names, second["next"]) == (["Ana", "Ben", "Cy", "Zoe"], None)
 
 
-@pytest.mark.parametrize(("name", "value"), [("limit", 0), ("limit", 1001), ("after", "x")])
+@pytest.mark.parametrize(
+    ("name", "value"), [("limit", 0), ("limit", ""), ("limit", 1001), ("after", "x")]
+)
 def test_a_wrong_page_is_refused(ana, name, value):
     assert refusal(Api(ana).get("groups/", **{name: value})) == (400, [name])
 

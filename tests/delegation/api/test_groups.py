@@ -91,7 +91,6 @@ def test_a_roll_is_applied_by_the_time_it_answers_unless_it_is_a_dry_run(organiz
     ]
     assert ([each["counts"]["added"] for each in previews], roll(api)) == ([1, 1], [])
 
-    assert api.upload(ROLL, text + "max@example.org", previewed="outdated").status_code == 409
     assert ok(api.upload(ROLL, text)) == previews[0] | {"dry_run": False}
     assert roll(api) == [("Zoë", "3/2")]
 
