@@ -53,7 +53,7 @@ def one_line(text: str) -> str:
 
 def _as_header(text: str) -> str:
     line = one_line(text)
-    if "=?" not in line:
-        return line
     # A mail program would decode "=?utf-8?…?=" in a title, unless it is itself encoded.
-    return Header(line, "utf-8").encode().replace("\n", "")
+    if line.isascii() and "=?" not in line:
+        return line
+    return Header(line, "utf-8", header_name="Subject").encode(maxlinelen=76).replace("\n", "")

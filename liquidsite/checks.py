@@ -1,6 +1,5 @@
 """Misconfiguration, reported by `check`. The status page shows it too."""
 
-import re
 from collections.abc import Iterator
 from email.utils import parseaddr
 from typing import Any
@@ -29,20 +28,18 @@ def check_deployment(**_: Any) -> list[CheckMessage]:
 
 
 def _errors() -> Iterator[tuple[int, str]]:
-    if not re.fullmatch(r"[0-9a-fA-F]{64}", settings.SIGNING_KEY):
-        yield 1, "The signing key (LIQUIDSITE_SIGNING_KEY or signing.key) must be 64 hex digits."
     if "@" not in parseaddr(settings.DEFAULT_FROM_EMAIL)[1]:
-        yield 2, "EMAIL_FROM must look like “Our Cooperative <vote@example.org>”."
+        yield 1, "EMAIL_FROM must look like “Our Cooperative <vote@example.org>”."
     if settings.MAIL_LANGUAGE not in dict(settings.LANGUAGES):
-        yield 3, f"LIQUIDSITE_MAIL_LANGUAGE must be one of: {', '.join(dict(settings.LANGUAGES))}."
+        yield 2, f"LIQUIDSITE_MAIL_LANGUAGE must be one of: {', '.join(dict(settings.LANGUAGES))}."
     for provider in settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"]:
         if not provider["client_id"]:
-            yield 4, "OIDC_ISSUER is set, so OIDC_CLIENT_ID must be too."
+            yield 3, "OIDC_ISSUER is set, so OIDC_CLIENT_ID must be too."
         issuer = urlsplit(provider["settings"]["server_url"])
         # Nothing but TLS vouches for what the provider says about a person.
         local = issuer.scheme == "http" and issuer.hostname in _THIS_MACHINE
         if issuer.scheme != "https" and not local:
-            yield 5, "OIDC_ISSUER must begin with https://."
+            yield 4, "OIDC_ISSUER must begin with https://."
 
 
 def _warnings() -> Iterator[tuple[int, str]]:

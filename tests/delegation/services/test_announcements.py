@@ -12,7 +12,7 @@ from delegation.services.delivery import deliver
 from delegation.services.mail_choices import choose_mail
 from tests.support import build
 
-JULY = datetime(2099, 7, 1, 16, tzinfo=UTC)
+JULY = datetime(datetime.now(UTC).year + 1, 7, 1, 16, tzinfo=UTC)
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_each_reads_the_deadline_in_their_own_zone_and_language(smtp, topic, ana
     deliver()
     for_ana, for_ben = (smtp.to(voter.email)[0].get_content() for voter in (ana, ben))
 
-    assert "Voting ends on 1 Jul 2099, 16:00 UTC." in for_ana
+    assert f"Voting ends on 1 Jul {JULY.year}, 16:00 UTC." in for_ana
     assert f"http://testserver/issues/{issue.pk}/\n" in for_ana
     assert "18:00" in for_ben
     assert "CEST" in for_ben

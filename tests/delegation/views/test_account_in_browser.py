@@ -1,0 +1,57 @@
+from playwright.sync_api import expect
+
+from delegation.services import admins, people
+from delegation.services.delivery import deliver
+from delegation.services.mail_choices import choices_key
+from tests.support.browser import PHONE, accessibility_faults
+from tests.support.sign_in import app_code
+
+
+def submit(page, label, value, button):
+    page.get_by_label(label, exact=True).fill(value)
+    page.get_by_role("button", name=button).click()
+
+
+def test_from_the_first_run_link_to_signing_in_with_two_factors_without_javascript(browse, smtp):
+    page = browse(None, admins.first_run_path(), viewport=PHONE, java_script_enabled=False)
+    submit(page, "Email address", "fern@example.org", "Create the admin")
+    page.get_by_role("link", name="Account").click()
+    page.get_by_role("link", name="Set it up").click()
+    key = page.locator("#key").inner_text()
+    submit(page, "Code from your app", app_code(key), "Turn it on")
+    recovery_code = page.locator(".recovery-codes code").first.inner_text()
+    page.get_by_role("button", name="Sign out").click()
+
+    page.goto("/status/")
+    submit(page, "Email address", "Fern@example.org", "Send me a code")
+    submit(page, "Code", smtp.take_code("fern@example.org"), "Sign in")
+    submit(page, "Code from your app", recovery_code, "Sign in")
+
+    expect(page.get_by_role("heading", level=1)).to_have_text("Status")
+
+
+def test_the_pages_are_accessible_on_a_phone(browse, smtp, issue, ana):
+    smtp.refusals[ana.email] = f"550 5.1.1 <{'long' * 15}@example.org>: no such mailbox"
+    deliver()
+    people.set_admin(actor=None, voter=ana, is_admin=True)
+    page = browse(None, "/accounts/login/", viewport=PHONE, color_scheme="dark")
+    faults = {"address": accessibility_faults(page)}
+    smtp.refusals.clear()
+    submit(page, "Email address", ana.email, "Send me a code")
+    submit(page, "Code", "wrong", "Sign in")
+    expect(page.get_by_role("alert")).to_be_focused()
+    faults["code"] = accessibility_faults(page)
+    submit(page, "Code", smtp.take_code(ana.email), "Sign in")
+    page.wait_for_url("/")
+    for path in [
+        "/account/",
+        "/account/second-factor/on/",
+        "/groups/orchard/mail/",
+        "/groups/orchard/mail/undelivered/",
+        f"/mail/{ana.pk}/{choices_key(ana)}/",
+        "/status/",
+    ]:
+        assert page.goto(path).ok
+        faults[path] = accessibility_faults(page)
+
+    assert {path: found for path, found in faults.items() if found} == {}
