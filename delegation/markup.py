@@ -14,7 +14,8 @@ _TAGS = {
 _ATTRIBUTES = {"a": {"href", "title"}, "ol": {"start"}}
 
 # With images off, `![text](address)` becomes a link, so no reader's browser calls another site.
-_parser = MarkdownIt("js-default", {"breaks": True}).disable("image")
+# Reference links are off too: repeated, a long one would swell a page by thousands of times.
+_parser = MarkdownIt("js-default", {"breaks": True}).disable(["image", "reference"])
 
 
 @lru_cache(maxsize=64)

@@ -1,9 +1,8 @@
 """A time as someone reads it off their wall clock, turned into one sure instant."""
 
 from datetime import UTC, datetime
-from functools import cache
 from typing import Any, ClassVar
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from django import forms
 from django.conf import settings
@@ -13,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from delegation.models import Group
+from delegation.services.groups import time_zones
 
 YEARS = range(2000, 3000)
 
@@ -35,10 +35,8 @@ class WallClockField(forms.Field):
         return moment
 
 
-@cache
 def _zone_choices() -> list[tuple[str, str]]:
-    names = sorted(available_timezones() - {"Factory", "localtime"})
-    return [(name, name.replace("_", " ")) for name in names]
+    return [(name, name.replace("_", " ")) for name in sorted(time_zones())]
 
 
 class LocalTimeForm(forms.Form):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import islice
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
@@ -38,10 +37,14 @@ def entries_changed_since_opening(issue: Issue) -> list[Entry]:
     changes = issue.group.memberships.filter(
         Q(started_at__gte=issue.opened_at) | Q(ended_at__gte=issue.opened_at)
     )
-    voters = Voter.objects.filter(pk__in=changes.values("voter")).order_by("folded_name", "pk")
-    # Each correction can hide one person, so this many are enough to fill the list.
-    entries = entries_of(issue, voters[: LIMIT + issue.corrections.count()])
-    return list(islice((entry for entry in entries if entry.on_issue != entry.in_group), LIMIT))
+    changed = set(changes.values_list("voter_id", flat=True))
+    if not changed:
+        return []
+    on_issue = issue_roll(issue)
+    in_group = dict(changes.filter(CURRENT).values_list("voter_id", "weight_millionths"))
+    differing = sorted(pk for pk in changed if on_issue.get(pk) != in_group.get(pk))
+    voters = Voter.objects.filter(pk__in=differing[:LIMIT])
+    return entries_of(issue, voters.order_by("folded_name", "pk"))
 
 
 def entries_of(issue: Issue, voters: Iterable[Voter]) -> list[Entry]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
@@ -41,7 +41,7 @@ class Terms:
     @classmethod
     def of(cls, issue: Issue) -> Self:
         stored = {field.name: getattr(issue, field.name) for field in fields(cls)}
-        converted = {
+        converted: dict[str, Any] = {
             "options": [option.label for option in issue.options.all()],
             "threshold": Fraction(issue.threshold),
             "quorum": Fraction(issue.quorum) if issue.quorum else None,

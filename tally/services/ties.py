@@ -4,7 +4,6 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from django.db import transaction
-from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from delegation.errors import ConflictError, InvalidError
@@ -30,7 +29,7 @@ def start_runoff(*, actor: Voter | None, issue: Issue) -> Issue:
     positions = [option.position for option in result.tied]
     terms = replace(
         Terms.of(issue),
-        title=Truncator(_("Runoff: %(title)s") % {"title": issue.title}).chars(MAX_TITLE_LENGTH),
+        title=(_("Runoff: %(title)s") % {"title": issue.title})[:MAX_TITLE_LENGTH],
         options=[option.label for option in result.tied],
         seats=issue.seats - len(result.winners),
         status_quo=positions.index(issue.status_quo) if issue.status_quo in positions else None,

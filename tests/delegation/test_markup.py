@@ -17,6 +17,7 @@ LINK = '<a href="https://example.org/a" rel="noopener noreferrer nofollow">a</a>
         ("<script>alert(1)</script>", "<p>&lt;script&gt;alert(1)&lt;/script&gt;</p>"),
         ("[a](javascript:alert(1))", "<p>[a](javascript:alert(1))</p>"),
         ("[a](ftp://example.org)", '<p><a rel="noopener noreferrer nofollow">a</a></p>'),
+        ("[a]: /long\n\n[a] [a]", "<p>[a]: /long</p><p>[a] [a]</p>"),
         ("|a|\n|-:|", "<table><thead><tr><th>a</th></tr></thead></table>"),
     ],
 )
