@@ -3,14 +3,15 @@
 Needs no database.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from tally import snapshot
 from tally.assigning import Turnout, turnout_of
 from tally.methods import Outcome, count
-from tally.rule import assign, fraction_to_text
+from tally.rule import Assignment, Electorate, NoProof, assign, fraction_to_text
 
 # Where the weights are not exact and their bound leaves the outcome open, try the next.
 PRECISIONS = (Fraction(1, 10**12), Fraction(1, 10**30), Fraction(1, 10**100))
@@ -26,19 +27,29 @@ def count_snapshot(packed: bytes) -> Count:
     document = snapshot.unpack(packed)
     network = snapshot.network_of(document)
     electorate = network.electorate()
-    roll_weight = network.weight_of(slice(None))
+    rules, voters = snapshot.rules_of(document), document["voters"]
 
-    for precision in PRECISIONS:
-        assignment = assign(electorate, scale_shares=True, precision=precision)
-        outcome = _count_with(document, assignment.weights, roll_weight, assignment.error_bound)
+    def outcome_of(
+        weights: Mapping[int, Fraction],
+        error_bound: Fraction = Fraction(0),
+        taking_part: Fraction | None = None,
+    ) -> Outcome:
+        return count(
+            rules,
+            [(voters[caster]["ballot"]["content"], weight) for caster, weight in weights.items()],
+            roll_weight=turnout.roll,
+            error_bound=error_bound,
+            taking_part=taking_part,
+        )
+
+    for assignment in _ever_finer(electorate):
+        turnout = turnout_of(network, assignment)
+        taking_part = turnout.cast + turnout.represented
+        outcome = outcome_of(assignment.weights, assignment.error_bound, taking_part)
         if outcome.verdict != "too_close":
             break
 
-    own_weights = {
-        caster: Fraction(document["voters"][caster]["weight"]) for caster in assignment.weights
-    }
-    direct = _count_with(document, own_weights, roll_weight, Fraction(0))
-    turnout = turnout_of(network, assignment)
+    direct = outcome_of({s: Fraction(voters[s]["weight"]) for s in assignment.weights})
     stored = _to_json(outcome) | {
         "direct": _to_json(direct),
         "turnout": turnout.to_json(),
@@ -48,17 +59,12 @@ def count_snapshot(packed: bytes) -> Count:
     return Count(assignment.to_bytes(), turnout, stored)
 
 
-def _count_with(
-    document: snapshot.Document,
-    weights: Mapping[int, Fraction],
-    roll_weight: Fraction,
-    error_bound: Fraction,
-) -> Outcome:
-    voters = document["voters"]
-    ballots = [(voters[caster]["ballot"]["content"], weight) for caster, weight in weights.items()]
-    return count(
-        snapshot.rules_of(document), ballots, roll_weight=roll_weight, error_bound=error_bound
-    )
+def _ever_finer(electorate: Electorate) -> Iterator[Assignment]:
+    first, *finer = PRECISIONS
+    yield assign(electorate, scale_shares=True, precision=first)
+    with suppress(NoProof):  # The coarser result still stands.
+        for precision in finer:
+            yield assign(electorate, scale_shares=True, precision=precision)
 
 
 def _to_json(outcome: Outcome) -> dict[str, Any]:

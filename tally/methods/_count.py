@@ -21,27 +21,44 @@ def count(
     *,
     roll_weight: Fraction,
     error_bound: Fraction = Fraction(0),
+    taking_part: Fraction | None = None,
 ) -> Outcome:
     """Count ballots, each given with its caster's weight.
 
     `error_bound` bounds the sum over casters of |given weight - true weight|. A winner is named
-    only if it wins under all weights within the bound. A malformed ballot raises ValueError.
+    only if it wins under all weights within the bound. `taking_part` is the true weight of all
+    ballots together, if that is known. A malformed ballot raises ValueError.
     """
     if error_bound < 0:
         raise ValueError("The error bound cannot be negative.")
     sums = add_up(rules, ballots)
-    verdict, winners, tied = _decide(rules, sums, roll_weight, error_bound)
+    doubt = _quorum_doubt(rules, sums, roll_weight, error_bound, taking_part)
+    verdict, winners, tied = doubt or _decide(rules, sums, error_bound)
     return Outcome(verdict, winners, tied, sums.totals, sums.abstained, sums.pairwise)
 
 
-def _decide(rules: Rules, sums: Sums, roll_weight: Fraction, error_bound: Fraction) -> Decision:
-    if rules.quorum:
-        present = sums.voted + (sums.abstained if rules.quorum_counts_abstentions else 0)
-        surplus = present - rules.quorum * roll_weight
-        if surplus < -error_bound:
-            return Decision("no_quorum")
-        if surplus < error_bound:
-            return Decision("too_close")
+def _quorum_doubt(
+    rules: Rules,
+    sums: Sums,
+    roll_weight: Fraction,
+    error_bound: Fraction,
+    taking_part: Fraction | None,
+) -> Decision | None:
+    if not rules.quorum:
+        return None
+    if not rules.quorum_counts_abstentions:
+        present = sums.voted
+    elif taking_part is None:
+        present = sums.voted + sums.abstained
+    else:
+        present, error_bound = taking_part, Fraction(0)
+    surplus = present - rules.quorum * roll_weight
+    if surplus < -error_bound:
+        return Decision("no_quorum")
+    return Decision("too_close") if surplus < error_bound else None
+
+
+def _decide(rules: Rules, sums: Sums, error_bound: Fraction) -> Decision:
     if not sums.voted:
         return Decision("no_votes")
     if sums.pairwise is not None:

@@ -64,18 +64,24 @@ def _summary(resolution: Resolution) -> str:
 
 def _amounts(amounts: Mapping[str, Fraction], exact: bool) -> Iterator[tuple[str, ...]]:
     """The largest first: each as a decimal and, if that is rounded, as a fraction too."""
-    scaled = {name: amount * 10**DECIMALS for name, amount in amounts.items()}
-    rounded = {name: round(amount) for name, amount in scaled.items()}
-    for name in sorted(rounded, key=rounded.__getitem__, reverse=True):
-        whole, part = divmod(rounded[name], 10**DECIMALS)
+    scaled = {name: _scaled(amount) for name, amount in amounts.items()}
+    for name in sorted(scaled, key=lambda name: -scaled[name][0]):
+        rounded, unchanged = scaled[name]
+        whole, part = divmod(rounded, 10**DECIMALS)
         decimal = f"{whole}.{part:0{DECIMALS}}"
-        if exact and scaled[name].denominator == 1:
+        if exact and unchanged:
             yield name, decimal.rstrip("0").removesuffix(".")
             continue
-        text = f"~{decimal}" if rounded[name] else f"<{10**-DECIMALS:f}"
+        text = f"~{decimal}" if rounded else f"<{10**-DECIMALS:f}"
         if exact and len(fraction := fraction_to_text(amounts[name])) <= LONGEST_FRACTION:
             text += f" ({fraction})"
         yield name, text
+
+
+def _scaled(amount: Fraction) -> tuple[int, bool]:
+    """The amount in millionths, rounded, and whether the rounding lost nothing."""
+    quotient, rest = divmod(amount.numerator * 10**DECIMALS, amount.denominator)
+    return quotient + (2 * rest >= amount.denominator), not rest
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

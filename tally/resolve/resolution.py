@@ -8,7 +8,8 @@ from tally.rule import Assignment, Row, assign
 
 EVERYONE = "all"
 MAX_SHARES = 10_000_000
-SAMPLE_SIZE = 100
+MAX_DIGITS = 1_000_000_000
+SAMPLE_SIZE = 20
 
 
 class RequestError(Exception):
@@ -39,10 +40,11 @@ def resolve(
     asked = _numbers(representatives_of or [], names)  # Before the count, which may take long.
     assignment = assign(named.electorate, scale_shares=scale_shares, progress=progress)
     progress("Collecting the results")
-    weights = dict(assignment.weights)
+    weights = dict(assignment.weights.items())
     isolated = set(assignment.isolated.tolist())
     delegating = [voter for voter in asked if voter not in weights and voter not in isolated]
-    rows = _rows(assignment, sorted(delegating, key=names.__getitem__), progress)
+    delegating.sort(key=names.__getitem__)
+    rows = _rows(assignment, delegating, progress, everyone=len(asked) == len(names))
 
     def by_name(amounts: dict[int, Fraction]) -> dict[str, Fraction]:
         return {names[voter]: amounts[voter] for voter in sorted(amounts, key=names.__getitem__)}
@@ -71,22 +73,29 @@ def _numbers(wanted: Sequence[str], names: Sequence[str]) -> Sequence[int]:
 
 
 def _rows(
-    assignment: Assignment, voters: Sequence[int], progress: Callable[[str], object]
+    assignment: Assignment,
+    voters: Sequence[int],
+    progress: Callable[[str], object],
+    *,
+    everyone: bool,
 ) -> dict[int, Row]:
     """Follow each vote. There can be n² shares, so a sample goes first, to refuse them early."""
-    sample = voters[:: max(1, len(voters) // SAMPLE_SIZE)]
+    sample = voters[:: max(1, len(voters) // SAMPLE_SIZE)] if everyone else voters
     rows: dict[int, Row] = {}
-    shares = 0
-    for batch in (sample, voters):
-        for voter in batch:
-            if voter in rows:
-                continue
-            progress(f"Following vote {len(rows) + 1:,} of {len(voters):,}")
-            rows[voter] = assignment.representatives(voter)
-            shares += len(rows[voter].shares)
-            if shares * len(voters) > MAX_SHARES * len(batch):
+    shares = digits = 0
+    for voter in sample:
+        progress(f"Following vote {len(rows) + 1:,} of {len(voters):,}")
+        rows[voter] = row = assignment.representatives(voter)
+        shares += len(row.shares)
+        digits += sum(2 * share.denominator.bit_length() for share in row.shares.values()) * 3 // 10
+        for amount, limit, unit in (shares, MAX_SHARES, "shares"), (digits, MAX_DIGITS, "digits"):
+            if amount * len(voters) > limit * len(sample):
                 raise RequestError(
-                    f"--representatives: the answer would pass the limit of {MAX_SHARES:,} shares. "
+                    f"--representatives: the answer would pass the limit of {limit:,} {unit}. "
                     "Name only the voters whom you need."
                 )
-    return {voter: rows[voter] for voter in voters}
+    if len(rows) == len(voters):
+        return rows
+    progress(f"Following all {len(voters):,} votes")
+    all_rows = assignment.all_representatives()
+    return {voter: all_rows[voter] for voter in voters}

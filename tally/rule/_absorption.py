@@ -18,6 +18,7 @@ from ._effort import Effort, bits_for
 from ._elimination import Meter, TooHard
 from ._exact import exact_flow
 from ._refinement import Solver, rounding_noise
+from ._text import scaled_down
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Absorbed:
 
     def fraction(self, index: int) -> Fraction:
         amount = self.amounts[index]
-        return Fraction(int(amount.numerator), int(amount.denominator) * self.scale)
+        return scaled_down(int(amount.numerator), int(amount.denominator), self.scale)
 
     def columns(self, first: int) -> tuple[Integers, Integers]:
         """The numerators and denominators of the amounts from `first` on."""

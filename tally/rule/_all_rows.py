@@ -5,15 +5,16 @@ number of steps from there. Any z with z ≥ 1 + P z bounds those steps.
 """
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from ._arrays import Integers, objects, sum_by
 from ._chain import Chain
 from ._doubles import chances, solve_in_doubles, to_digits
 from ._effort import Effort, bits_for
-from ._elimination import Balance, Meter, Rates, TooHard, Values
+from ._elimination import Balance, Meter, TooHard, Values
 from ._errors import LimitExceeded
 from ._exact import StepLists, in_order_of_flow
 from ._refinement import Solver
@@ -24,6 +25,8 @@ MAX_SHARES = 10_000_000
 _ONE_STEP = 2**20
 
 Rows = list[dict[int, Fraction]]
+#: By state, a FLINT matrix of one row, with an entry per sink.
+Vectors = dict[int, Any]
 
 
 def all_rows(chain: Chain, effort: Effort) -> tuple[Rows, Fraction]:
@@ -40,7 +43,8 @@ def all_rows(chain: Chain, effort: Effort) -> tuple[Rows, Fraction]:
 
     if chain.size == 0:
         return [], Fraction(0)
-    return effort.solve(len(chain.targets), exactly, approximately)
+    steps = min(len(chain.targets) * chain.sinks, MAX_SHARES)
+    return effort.solve(steps, exactly, approximately)
 
 
 def _exact_rows(chain: Chain, meter: Meter) -> list[Values]:
@@ -56,21 +60,40 @@ def _exact_rows(chain: Chain, meter: Meter) -> list[Values]:
                     meter.charge(1, share.height_bits())
                     by_state = leaving.setdefault(sink, {})
                     by_state[state] = share * steps.odds[step] + by_state.get(state, 0)
-        for sink, by_state in leaving.items():
-            for state, share in _solve_backwards(steps, states, by_state, meter).items():
-                rows[state][sink] = share
+        if len(states) == 1:
+            (state,) = states
+            rows[state] = {s: part[state] / steps.leaving[state] for s, part in leaving.items()}
+            continue
+        known = {
+            state: fmpq_mat([[by_state.get(state, 0) for by_state in leaving.values()]])
+            for state in states
+        }
+        balance = steps.balance(states, dict.fromkeys(states, 0))
+        for state, shares in _solve_backwards(balance, known, len(leaving), meter).items():
+            rows[state] = dict(zip(leaving, shares.entries(), strict=True))
     return rows[: chain.size]
 
 
-def _solve_backwards(steps: StepLists, states: list[int], known: Values, meter: Meter) -> Values:
-    if len(states) == 1:
-        return {state: part / steps.leaving[state] for state, part in known.items()}
-    backwards: Rates = {state: {} for state in states}
-    for state, row in steps.rates(states).items():
-        for target, rate in row.items():
-            backwards[target][state] = rate
-    outflow = {state: fmpq(steps.leaving[state]) for state in states}
-    return Balance(backwards, outflow, dict.fromkeys(states, fmpq(0)) | known).solve(meter)
+def _solve_backwards(balance: Balance, known: Vectors, width: int, meter: Meter) -> Vectors:
+    """Solve the transposed equations for many right-hand sides, with one elimination."""
+    eliminated = balance.shrink(meter)
+    core = list(balance.rates)
+    bits = balance.pay_for_core(meter)
+    bits += max((total.height_bits() for total, _ in balance.pivots), default=0)
+    meter.charge(width * (2 * len(known) + len(core) ** 2 // 16), bits)
+    for state, _, terms in eliminated:
+        for source, term in terms.items():
+            known[source] += known[state] * term
+    solved: Vectors = {}
+    if core:
+        sides = fmpq_mat([known[state].entries() for state in core])
+        for state, row in zip(
+            core, balance.matrix().transpose().solve(sides).tolist(), strict=True
+        ):
+            solved[state] = fmpq_mat([row])
+    for (state, _, _), (total, row) in zip(eliminated[::-1], balance.pivots[::-1], strict=True):
+        solved[state] = sum((solved[to] * rate for to, rate in row.items()), known[state]) / total
+    return solved
 
 
 def _bounded_rows(chain: Chain, precision: Fraction) -> tuple[Rows, Fraction]:

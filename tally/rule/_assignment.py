@@ -1,7 +1,7 @@
 """The rule's result, and the function that computes it."""
 
 import operator
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
 from fractions import Fraction
 from functools import cached_property
@@ -17,9 +17,11 @@ from ._electorate import Electorate
 from ._fulkerson import Contraction
 from ._reduction import Reduction
 from ._routes import Cycle, RouteFinder, Routes
-from ._rows import Row, row_from
+from ._rows import Row, row_from, rows_from
 from ._storage import pack, unpack
 from ._tables import Count, Details, Witnesses
+from ._text import scaled_down
+from ._weights import Weights, position_of
 
 
 def assign(
@@ -80,7 +82,7 @@ class Assignment:
     @cached_property
     def weights(self) -> Mapping[int, Fraction]:
         """Each caster's weight, their own included, in the order of the voters."""
-        return _Weights(self._count)
+        return Weights(self._count)
 
     @property
     def isolated(self) -> Indices:
@@ -98,6 +100,11 @@ class Assignment:
         stop = int(self._count.stop[self._known(voter)])
         return Row({}) if stop < 0 else row_from(self._count, stop, budget)
 
+    def all_representatives(self) -> list[Row]:
+        """By voter. It is much faster than asking for each, but there can be n² shares."""
+        rows = [*rows_from(self._count), Row({})]
+        return [rows[stop] for stop in self._count.stop.tolist()]
+
     def routes(self, voter: int, *, budget: int | None = None) -> Routes:
         """The delegations and closed sets that this vote passes. `budget` is as above."""
         return self._finder.routes(self._known(voter), self._count.precision, budget)
@@ -109,7 +116,7 @@ class Assignment:
 
         The largest come first. `among` keeps only these voters, and `largest` only so many.
         """
-        position = _position(self._count, self._known(caster))
+        position = position_of(self._count, self._known(caster))
         if position is None:
             raise ValueError(f"Voter {caster} does not cast.")
         details = self._finder.details
@@ -118,7 +125,7 @@ class Assignment:
             chosen = chosen[np.isin(details.arrival_voters[chosen], list(among))]
         columns = details.arrival_voters, details.numerators, details.denominators
         return {
-            voter: Fraction(numerator, denominator * details.scale)
+            voter: scaled_down(numerator, denominator, details.scale)
             for voter, numerator, denominator in zip(
                 *(column[chosen[:largest]].tolist() for column in columns), strict=True
             )
@@ -171,32 +178,3 @@ class Assignment:
         if not 0 <= operator.index(voter) < self._size:
             raise ValueError(f"There is no voter {voter}.")
         return int(voter)
-
-
-class _Weights(Mapping[int, Fraction]):
-    def __init__(self, count: Count) -> None:
-        self._count = count
-
-    def __getitem__(self, caster: int) -> Fraction:
-        count = self._count
-        known = isinstance(caster, int | np.integer) and 0 <= caster < len(count.stop)
-        position = _position(count, caster) if known else None
-        if position is None:
-            raise KeyError(caster)
-        denominator = int(count.denominators[position]) * count.scale
-        return Fraction(int(count.numerators[position]), denominator)
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._count.casters.tolist())
-
-    def __len__(self) -> int:
-        return len(self._count.casters)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
-
-
-def _position(count: Count, voter: int) -> int | None:
-    """The voter's place among the casters, if they cast."""
-    position = int(count.stop[voter]) - len(count.forks)
-    return position if position >= 0 and count.casters[position] == voter else None

@@ -57,7 +57,8 @@ class Balance:
     rates: Rates
     outflow: Values
     inflow: Values
-    _pivots: list[fmpq] = field(default_factory=list, init=False)
+    #: For each eliminated state, its outflow and rates at that time.
+    pivots: list[tuple[fmpq, Values]] = field(default_factory=list, init=False)
 
     def solve(self, meter: Meter, wanted: Collection[int] | None = None) -> Values:
         """The values of all states, or of those wanted and a few more."""
@@ -66,17 +67,17 @@ class Balance:
             eliminated = _needed_for(set(wanted), eliminated)
         if not self.rates:
             return substitute(eliminated, {}, meter)
-        bits = self._pay_for_core(meter)
+        bits = self.pay_for_core(meter)
         meter.foresee(2 * (len(self.rates) + len(eliminated)), bits)
         inflow = fmpq_mat(len(self.rates), 1, [self.inflow[state] for state in self.rates])
-        solution = self._matrix().solve(inflow).entries()
+        solution = self.matrix().solve(inflow).entries()
         return substitute(eliminated, dict(zip(self.rates, solution, strict=True)), meter)
 
     def determinant(self, meter: Meter) -> fmpq:
         """By the matrix tree theorem, the weight of all forests that lead out of the states."""
         self.shrink(meter)
-        self._pay_for_core(meter)
-        determinant: fmpq = math.prod(self._pivots, start=self._matrix().det())
+        self.pay_for_core(meter)
+        determinant: fmpq = math.prod((p for p, _ in self.pivots), start=self.matrix().det())
         return determinant
 
     def shrink(self, meter: Meter) -> Eliminated:
@@ -105,7 +106,7 @@ class Balance:
             if state not in rates or price != costs[state]:
                 continue
             row, total = rates.pop(state), outflow.pop(state)
-            self._pivots.append(total)
+            self.pivots.append((total, row))
             constant = inflow.pop(state) / total
             terms = {source: rates[source].pop(state) / total for source in sources.pop(state)}
             eliminated.append((state, constant, terms))
@@ -130,7 +131,7 @@ class Balance:
                         heapq.heappush(queue, (price, other))
         return eliminated
 
-    def _pay_for_core(self, meter: Meter) -> int:
+    def pay_for_core(self, meter: Meter) -> int:
         """Charge for the dense solver, and return the expected length of its numbers."""
         # The solution is about as long as the determinant, and that as the diagonal's product.
         bits = sum(total.height_bits() for total in self.outflow.values())
@@ -138,7 +139,8 @@ class Balance:
         meter.charge(len(self.rates) ** 2 * (1 + bits // 1024))
         return bits
 
-    def _matrix(self) -> Any:
+    def matrix(self) -> Any:
+        """M in M x = inflow, for the states that are left."""
         size = len(self.rates)
         number = {state: index for index, state in enumerate(self.rates)}
         matrix: Any = fmpq_mat(size, size)

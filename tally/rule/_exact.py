@@ -1,6 +1,6 @@
 """The exact flow through a chain, one strong component after another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,8 +60,8 @@ class StepLists:
         np.subtract.at(leaving, chain.tails[loops], chain.odds[loops])
         self.leaving: list[int] = leaving.tolist()
 
-    def rates(self, states: list[int]) -> Rates:
-        """The odds between these states, without loops."""
+    def balance(self, states: list[int], inflow: Sequence[Any] | Mapping[int, Any]) -> Balance:
+        """Its unknowns are the flows through these states, per unit of their odds."""
         rates: Rates = {state: {} for state in states}
         for state, row in rates.items():
             for step in range(self.starts[state], self.starts[state + 1]):
@@ -69,12 +69,8 @@ class StepLists:
                 if target != state and target in rates:
                     rate = fmpq(self.odds[step])
                     row[target] = row[target] + rate if target in row else rate
-        return rates
-
-    def balance(self, states: list[int], inflow: list[Any]) -> Balance:
-        """Its unknowns are the flows through these states, per unit of their odds."""
         return Balance(
-            self.rates(states),
+            rates,
             outflow={state: fmpq(self.leaving[state]) for state in states},
             inflow={state: fmpq(inflow[state]) for state in states},
         )

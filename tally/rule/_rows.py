@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ._absorption import Absorbed, absorb, absorb_exactly
+from ._all_rows import all_rows
 from ._arrays import Indices, Integers, slices, widened
 from ._chain import Chain
 from ._effort import Effort
@@ -55,6 +56,17 @@ def row_from(count: Count, stop: int, budget: int | None) -> Row:
         {caster: share for caster, share in shares.items() if share},
         pushed.error_bound(count.doubtful, count.doubt),
     )
+
+
+def rows_from(count: Count) -> list[Row]:
+    """By stop: the forks, then the casters."""
+    casters = count.casters.tolist()
+    chain = Chain(count.starts, count.targets, widened(count.odds[:]), len(casters))
+    rows, error = all_rows(chain, Effort(count.precision / 2))
+    return [
+        *(Row({casters[s]: row[s] for s in sorted(row)}, error + count.doubt) for row in rows),
+        *(Row({caster: Fraction(1)}) for caster in casters),
+    ]
 
 
 def push(

@@ -5,6 +5,8 @@ Python refuses to convert integers of over 4,300 digits. FLINT has no such limit
 
 import re
 from fractions import Fraction
+from numbers import Rational
+from typing import NamedTuple, cast
 
 from flint import fmpq, fmpz
 
@@ -38,4 +40,18 @@ def fraction_from_text(text: str) -> Fraction:
 
 
 def to_fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+    return scaled_down(int(value.p), int(value.q), 1)
+
+
+def scaled_down(numerator: int, denominator: int, scale: int) -> Fraction:
+    """A fraction in lowest terms, over `scale`. It spares Python's gcd, which is quadratic."""
+    if denominator.bit_length() < 256:
+        return Fraction(numerator, denominator * scale)
+    fraction = Fraction(cast(Rational, _Coprime(numerator, denominator)))
+    return fraction if scale == 1 else fraction / scale
+
+
+@Rational.register
+class _Coprime(NamedTuple):
+    numerator: int
+    denominator: int

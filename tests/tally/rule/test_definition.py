@@ -43,6 +43,7 @@ def test_the_result_is_the_mix_of_all_cheapest_branchings(example):
     assert assignment.cost == cost(example.cheapest[0])
     assert assignment.isolated.tolist() == example.isolated
     assert rows_of(assignment, len(rows)) == rows
+    assert [row.shares for row in assignment.all_representatives()] == rows
     assert assignment.weights == example.totals(rows)
 
 
@@ -59,8 +60,11 @@ def test_rounds_and_the_search_contract_alike(example):
 @given(electorates(delegating=20))
 def test_elimination_and_the_dense_solver_agree(example):
     with patch.object(_elimination, "MAX_FILL", 0):
-        densely = dict(example.assign().weights)
-    assert example.assign().weights == densely
+        weights, rows = example.assign().weights, example.assign().all_representatives()
+    assignment = example.assign()
+    assert assignment.weights == weights
+    assert assignment.all_representatives() == rows
+    assert rows_of(assignment, len(rows)) == [row.shares for row in rows]
 
 
 @given(electorates())

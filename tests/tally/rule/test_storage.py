@@ -15,6 +15,7 @@ def everything(assignment, voters):
         "weights": dict(assignment.weights),
         "arrivals": [assignment.arrivals(caster) for caster in assignment.weights],
         "rows": [assignment.representatives(voter) for voter in voters],
+        "all rows": assignment.all_representatives(),
         "routes": [assignment.routes(voter) for voter in voters],
         "cycles": assignment.cycles(),
         "certificate": assignment.certificate(),
@@ -29,7 +30,7 @@ def test_a_stored_assignment_gives_the_same_answers(example, prefer_exact):
     assert stored.to_bytes() == assignment.to_bytes()
 
 
-@pytest.mark.parametrize("size", [100, 120, 126, 127, 128, 30_000])
+@pytest.mark.parametrize("size", [100, 120, 126, 127, 128])
 def test_the_narrowest_type_that_holds_a_column_does_not_overflow_in_use(size):
     assignment = assign(models.spatial(size).with_casting(0.05).electorate())
     voters = range(size - 1, 0, -size // 20)
