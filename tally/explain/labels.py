@@ -55,6 +55,10 @@ def listing(items: Sequence[str], count: int) -> str:
     return _("%(first)s and %(last)s") % {"first": ", ".join(parts[:-1]), "last": parts[-1]}
 
 
+def place_of(rank: int) -> str:
+    return str(ordinal(rank))
+
+
 def choice(rank: int) -> str:
     # Translators: a place in a ranking, such as "2nd choice".
-    return _("%(ordinal)s choice") % {"ordinal": ordinal(rank)}
+    return _("%(ordinal)s choice") % {"ordinal": place_of(rank)}

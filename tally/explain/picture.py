@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from django.contrib.humanize.templatetags.humanize import intcomma, ordinal
+from django.contrib.humanize.templatetags.humanize import intcomma
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from delegation.templatetags.amounts import percent
-from tally.explain.labels import Labels, choice
+from tally.explain.labels import Labels, choice, place_of
 from tally.explain.layout import (
     BOX_HEIGHT,
     FRAME,
@@ -118,7 +118,7 @@ def _draw_pair(picture: Picture, stop: Stop, place: Place, trace: Trace, labels:
         end = tip - way * ARROWHEAD
         head = f"M{end:.0f} {y - 4:.0f}v8L{tip:.0f} {y:.0f}z"
         picture.arrows.append(Arrow("inner", f"M{start:.0f} {y:.0f}H{end:.0f}", head, 2))
-        picture.texts.append(Text("tag", round(place.x), round(y - way * 13), ordinal(hop.rank)))
+        picture.texts.append(Text("tag", round(place.x), round(y - way * 13), place_of(hop.rank)))
 
 
 def _draw_link(picture: Picture, link: Link, trace: Trace, layout: Layout) -> None:
@@ -149,5 +149,5 @@ def _draw_link(picture: Picture, link: Link, trace: Trace, layout: Layout) -> No
     picture.arrows.append(Arrow("summed" if summed else "", path, head, 2 + round(3 * link.share)))
     if link.rank is not None:
         picture.add_tag(
-            x, tip - 22, choice(link.rank) if len(arriving) == 1 else ordinal(link.rank)
+            x, tip - 22, choice(link.rank) if len(arriving) == 1 else place_of(link.rank)
         )

@@ -3,7 +3,13 @@
 from typing import Literal, NamedTuple
 
 from delegation.models import Issue
-from delegation.queries.rankings import Delegate, applied_rankings, declining_delegates
+from delegation.queries.rankings import (
+    AppliedRanking,
+    Delegate,
+    applied_rankings,
+    declining_delegates,
+)
+from delegation.queries.rolls import issue_roll
 from tally.queries.assignments import LoadedAssignment
 
 Reason = Literal["off_the_roll", "declined", "no_delegates", "only_back", "dead_end"]
@@ -21,19 +27,28 @@ def detours_of(
     if not delegates:
         return []
     declining = declining_delegates(issue)
-    rankings = applied_rankings(issue, among=[delegate.id for delegate in delegates])
+    reasons: dict[int, Reason] = {}
+    unknown, isolated = [], []
+    for delegate in delegates:
+        position = loaded.position_of(delegate.id)
+        if delegate.id in declining:
+            reasons[delegate.id] = "declined"
+        elif position is None:
+            unknown.append(delegate.id)
+        elif loaded.assignment.is_isolated(position):
+            isolated.append(delegate.id)
 
-    def reason_for(delegate_id: int) -> Reason | None:
-        position = loaded.position_of(delegate_id)
-        if position is None:
-            return "off_the_roll"
-        if delegate_id in declining:
-            return "declined"
-        if not loaded.assignment.is_isolated(position):
-            return None
-        ranking = rankings.get(delegate_id)
-        theirs = [each.id for each in ranking.delegates] if ranking else []
-        return "no_delegates" if not theirs else "only_back" if theirs == [voter_id] else "dead_end"
-
+    # Someone who was erased after the close has no position either, but did take part.
+    on_roll = issue_roll(issue, among=unknown) if unknown else {}
+    reasons |= {each: "off_the_roll" for each in unknown if each not in on_roll}
+    rankings = applied_rankings(issue, among=isolated) if isolated else {}
+    reasons |= {each: _why_isolated(rankings.get(each), voter_id) for each in isolated}
     in_order = sorted(delegates, key=lambda delegate: delegate.rank)
-    return [Detour(each, reason) for each in in_order if (reason := reason_for(each.id))]
+    return [Detour(each, reasons[each.id]) for each in in_order if each.id in reasons]
+
+
+def _why_isolated(ranking: AppliedRanking | None, asker_id: int) -> Reason:
+    theirs = [delegate.id for delegate in ranking.delegates] if ranking else []
+    if not theirs:
+        return "no_delegates"
+    return "only_back" if theirs == [asker_id] else "dead_end"

@@ -19,7 +19,7 @@ from tally.queries.standing import Standing
 class Reliance(NamedTuple):
     """People on the roll who rank this voter and have not voted."""
 
-    count: int = 0
+    people: int = 0
     isolated: int = 0  # those of them whose vote is lost as things stand
 
 

@@ -25,6 +25,7 @@ class Part(NamedTuple):
     html: str
     behind: bool
     awaits_row: bool = False  # it will change although no issue does
+    final: bool = False  # it will never change, so the polling stops
 
 
 class Live(NamedTuple):

@@ -1,3 +1,4 @@
+import numpy as np
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -21,7 +22,7 @@ def rankers(request: HttpRequest, issue_id: int) -> HttpResponse:
     standing = standing_of(issue, voter)
     if standing is None:
         raise ForbiddenError(_("You are not on the roll of this issue."))
-    positions = rankers_of(issue, voter, standing.loaded) if standing.loaded else []
+    positions = rankers_of(issue, voter, standing.loaded) if standing.loaded else np.empty(0)
     page = Paginator(range(len(positions)), PAGE_SIZE).get_page(request.GET.get("page"))
     shown = [int(positions[at]) for at in page]
     context = {

@@ -46,10 +46,12 @@ def standing_part(request: HttpRequest, issue: Issue) -> Part:
     }
     if standing is not None:
         context |= _explained(issue, voter, standing)
+    awaits_row = bool(standing and standing.row and not standing.row.current)
     return Part(
         render_to_string("voter/standing.html", context),
         behind=not failed and (counting or (standing is not None and not standing.current)),
-        awaits_row=bool(standing and standing.row and not standing.row.current),
+        awaits_row=awaits_row,
+        final=state == Issue.State.CANCELLED or (result is not None and not awaits_row),
     )
 
 
@@ -69,11 +71,12 @@ def _explained(issue: Issue, voter: Voter, standing: Standing) -> Context:
     names = names_of([*people, *(detour.delegate.id for detour in detours)])
     context: Context = {
         "headline": headline(issue, standing, names),
-        "reliance": reliance_on(issue, voter, loaded),
         "ranking": ranking,
         "detours": [detour_sentence(detour, names) for detour in detours],
         "names": names,
     }
+    if issue.state == Issue.State.OPEN:
+        context["reliance"] = reliance_on(issue, voter, loaded)
     if standing.row and trace and ballots_are_public(issue, loaded):
         context["by_option"] = _by_option(issue, standing.row.by_option())
         context["by_caster"] = _by_caster(issue, loaded, trace, Labels(trace, names, own=True))

@@ -8,6 +8,7 @@ from delegation.models import Issue
 from delegation.services.ballots import cast_ballot
 from delegation.services.corrections import correct_roll
 from delegation.services.people import erase_voter
+from delegation.services.profiles import set_declining
 from tally.services.assignments import store_failure
 from tests.support import build
 from tests.tally.views.voter.reading import next_poll, read, text_of
@@ -28,8 +29,8 @@ def test_it_says_why_the_first_choice_was_passed_over(client_of, group, issue, a
     text = read(client_of(ana), issue)
 
     assert (
-        "Your 1st choice, Ben, has not voted and has no delegate to pass your vote to. Your vote goes to Cy, your 2nd choice."
-        in text
+        "Your 1st choice, Ben, has not voted and has no delegate to pass your vote to. "
+        "Your vote goes to Cy, your 2nd choice." in text
     )
     assert "Your 3rd choice" not in text
 
@@ -130,7 +131,9 @@ def test_after_a_public_close_the_vote_is_shown_by_option_and_representative(
     assert "Of your vote Yes 50% No 50% Representative Ballot Share Cy Yes 50% Dee No 50%" in text
 
     erase_voter(actor=None, voter=cy)
-    assert "Share Erased member Yes 50% Dee No 50%" in read(client_of(ana), figure_one)
+    text = read(client_of(ana), figure_one)
+    assert "Share Erased member Yes 50% Dee No 50%" in text
+    assert "is skipped" not in text
 
 
 def test_an_approval_ballot_gives_its_whole_share_to_each_option(
@@ -213,6 +216,24 @@ def test_a_poll_notices_the_deadline_with_no_worker(client_of, figure_one, ana, 
     monkeypatch.setattr(timezone, "now", lambda: later)
 
     assert "Voting has ended. The votes are being counted." in text_of(client.get(poll))
+
+
+def test_the_polling_stops_once_the_result_is_shown(client_of, figure_one, ana):
+    client = client_of(ana)
+    poll = next_poll(client.get(f"/issues/{figure_one.pk}/"))
+    build.close(figure_one)
+    response = client.get(poll)
+
+    assert "See the result" in text_of(response)
+    assert "hx-get" not in response.text
+
+
+def test_a_delegate_who_declines_is_passed_over(client_of, group, figure_one, ana, ben):
+    set_declining(voter=ben, group=group, declines=True)
+    build.settle()
+
+    assert "Ben, declines to be a delegate and is skipped." in read(client_of(ana), figure_one)
+    assert "rely on you" not in read(client_of(ben), figure_one)
 
 
 def test_before_the_first_count_nobody_is_called_isolated(client_of, issue, ana):
