@@ -58,7 +58,7 @@ def ranking_for(scope: Scope, voter: Voter) -> OwnRanking | None:
     """What the voter has saved for exactly this scope."""
     versions = voter.rankings.filter(CURRENT, withdrawn=False, **Ranking.key(scope))
     version = _with_delegates(versions).first()
-    return version and describe(version, scope)
+    return None if version is None else describe(version, scope)
 
 
 def wider_ranking(scope: Scope, voter: Voter) -> OwnRanking | None:
@@ -78,7 +78,9 @@ def applied_version(issue: Issue, voter: Voter) -> Ranking | None:
 def applied_ranking(issue: Issue, voter: Voter) -> OwnRanking | None:
     """The ranking that counts on an issue, with the delegates who are skipped there marked."""
     version = _with_delegates(_narrowest_first(issue, voter)).first()
-    return version and describe(version, scope_at(version.level, issue), seen_from=issue)
+    if version is None:
+        return None
+    return describe(version, scope_at(version.level, issue), seen_from=issue)
 
 
 def describe(version: Ranking, scope: Scope, *, seen_from: Issue | None = None) -> OwnRanking:

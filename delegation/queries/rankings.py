@@ -101,8 +101,10 @@ def versions_in_force(issue: Issue) -> QuerySet[Ranking]:
     return versions.filter(own | imported)
 
 
-def declining_delegates(issue: Issue) -> set[int]:
+def declining_delegates(issue: Issue, *, among: Collection[int] | None = None) -> set[int]:
     declinations = Declination.objects.filter(_held_at_end(issue), group=issue.topic.group_id)
+    if among is not None:
+        declinations = declinations.filter(voter__in=among)
     return set(declinations.values_list("voter_id", flat=True))
 
 

@@ -37,7 +37,8 @@ def ranked_elsewhere(scope: Scope, voter: Voter) -> QuerySet[Voter]:
     """The only people whom the site ever proposes: those whom this voter already trusts."""
     rankings = voter.rankings.filter(CURRENT, group=group_of(scope))
     trusted = RankedDelegate.objects.filter(ranking__in=rankings).values("delegate")
-    return search_delegates(scope, "").filter(pk__in=trusted)
+    declining = group_of(scope).declinations.filter(CURRENT, voter=OuterRef("pk"))
+    return search_delegates(scope, "").filter(~Exists(declining), pk__in=trusted)
 
 
 def first_matches(scope: Scope, text: str, limit: int) -> list[Voter]:
@@ -62,13 +63,13 @@ def _matching(voters: QuerySet[Voter], text: str) -> QuerySet[Voter]:
 
     found = Q(*(Q(folded_name__contains=word) for word in words))
     closeness = [
-        When(folded_name=typed, then=1),
+        When(folded_name=typed, then=0),
         When(folded_name__startswith=words[0], then=2),
         When(folded_name__contains=f" {words[0]}", then=3),
     ]
     if number := _MEMBER_NUMBER.fullmatch(typed):
         found |= Q(pk=int(number[1]))
-        closeness.insert(0, When(pk=int(number[1]), then=0))
+        closeness.insert(1, When(pk=int(number[1]), then=1))
     return voters.filter(found).order_by(Case(*closeness, default=4), "folded_name", "pk")
 
 

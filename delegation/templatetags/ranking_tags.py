@@ -31,7 +31,7 @@ def applied_ranking(context: template.RequestContext, issue: Issue) -> dict[str,
         "issue": issue,
         "ranking": ranking,
         "unconfirmed": wider and wider.scope,
-        "default_scope": issue.group if is_member(voter, issue.group) else issue,
+        "is_member": is_member(voter, issue.group),  # if not, only the issue's can be changed
         "is_open": issue.effective_state == Issue.State.OPEN,
     }
 

@@ -7,13 +7,15 @@ const part = (id) => document.getElementById(id);
 
 const PAGE_LOADS = ["save", "opt-out", "withdraw"];
 const TYPING_PAUSE_MS = 150;
-const POLL_MS = 600;
+const FIRST_POLL_MS = 300;
+const SLOWEST_POLL_MS = 5000;
 const TIMEOUT_MS = 20_000;
 const SLIDE_MS = matchMedia("(prefers-reduced-motion: reduce)").matches ? 0 : 180;
 
 let queue = Promise.resolve();
 let dragging = Promise.resolve();
 let searchTimer, pollTimer, sortable;
+let pollMs = FIRST_POLL_MS;
 let leaving = false;
 
 function enqueue(job) {
@@ -63,6 +65,7 @@ function showPreview(answer, sent, quietly) {
   replace(answer, "problem", "preview");
   if (refused) return part("problem").focus();
   if (!quietly) part("preview").focus();
+  pollMs = quietly ? Math.min(1.4 * pollMs, SLOWEST_POLL_MS) : FIRST_POLL_MS;
   announce(...part("preview").querySelectorAll("[data-verdict], .portions"));
   poll();
 }
@@ -70,7 +73,7 @@ function showPreview(answer, sent, quietly) {
 function poll() {
   const check = part("check-preview");
   clearTimeout(pollTimer);
-  if (check) pollTimer = setTimeout(() => check.isConnected && take(check.value, { quietly: true }), POLL_MS);
+  if (check) pollTimer = setTimeout(() => check.isConnected && take(check.value, { quietly: true }), pollMs);
 }
 
 function showDraft(answer, sent, step) {

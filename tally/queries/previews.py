@@ -1,13 +1,17 @@
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Literal
 
 from django.db.models import Exists, F, OuterRef
+from django.utils import timezone
 
 from delegation.models import Ballot, Issue, Ranking, Scope, Voter
 from delegation.models.history import CURRENT
 from delegation.queries.own_rankings import applied_version, issues_to_delegate
 from tally.explain.trace import Trace
 from tally.models.previews import Preview
+
+PATIENCE = timedelta(seconds=10)
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,10 @@ class Prospect:
     trace: Trace | None = None  # the representatives, and the routes to them
     isolated_delegates: list[Voter] = field(default_factory=list)
     has_voted: bool = False  # the preview then shows what a withdrawal would lead to
+
+    @property
+    def is_slow(self) -> bool:
+        return timezone.now() - self.preview.requested_at > PATIENCE
 
 
 def prospect_of(voter: Voter, preview_id: int) -> Prospect | None:

@@ -73,7 +73,7 @@ def sweep_previews() -> None:
 def _outcome(preview: Preview) -> dict[str, Any]:
     with database.consistent_read():
         voter_ids, network = read_network(preview.issue)
-        declining = declining_delegates(preview.issue)
+        declining = declining_delegates(preview.issue, among=[row[0] for row in preview.delegates])
     chosen = [Delegate(*row) for row in preview.delegates if row[0] not in declining]
     found = np.flatnonzero(np.isin(voter_ids, [preview.voter_id, *(each.id for each in chosen)]))
     positions = dict(zip(voter_ids[found].tolist(), found.tolist(), strict=True))

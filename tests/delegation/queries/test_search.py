@@ -10,6 +10,7 @@ from delegation.queries.search import (
 )
 from delegation.services.corrections import correct_roll
 from delegation.services.members import remove_member
+from delegation.services.profiles import set_declining
 from tests.support import build
 
 
@@ -48,6 +49,12 @@ def test_the_shortcut_for_first_letters_gives_the_same_matches(group, limit):
     assert first_matches(group, "an", limit) == list(search_members(group, "an"))[:limit]
 
 
+def test_a_name_that_ends_in_a_number_comes_before_the_member_with_that_number(group, ana):
+    plot = build.member(group, f"Plot {ana.pk}")
+
+    assert list(search_members(group, plot.name)) == [plot, ana]
+
+
 def test_an_issue_offers_those_on_its_roll(group, issue, ana, ben, cy, dee):
     late, added = build.member(group, "Late"), build.member(group, "Eve")
     remove_member(actor=None, group=group, voter=ben)
@@ -60,7 +67,8 @@ def test_an_issue_offers_those_on_its_roll(group, issue, ana, ben, cy, dee):
 
 def test_only_people_whom_i_have_ranked_are_proposed(group, topic, ana, ben, cy, dee):
     build.rank(ana, group, dee)
-    build.rank(ana, group, ben)
-    build.rank(ben, group, cy)
+    build.rank(ana, group, ben, cy)
+    build.rank(ben, group, dee)
+    set_declining(voter=cy, group=group, declines=True)
 
     assert list(ranked_elsewhere(topic, ana)) == [ben]

@@ -4,6 +4,7 @@ from django.utils.html import strip_tags
 from delegation.models import Ranking
 from delegation.queries.own_rankings import applied_ranking
 from delegation.services import groups
+from delegation.services.members import remove_member
 from tests.support import build
 
 MY_DELEGATES = "/groups/orchard/delegates/"
@@ -59,3 +60,11 @@ def test_a_closed_issue_shows_the_ranking_that_counted(rf, group, issue, ana, be
 
     assert rendered(rf, ana, "{% applied_ranking i %}", i=issue).endswith("Rank 1: Ben")
     assert rendered(rf, organizer, "{% applied_ranking i %}", i=issue) == ""
+
+
+def test_someone_who_left_can_still_rank_for_an_issue_of_theirs(rf, client_of, issue, ana, ben):
+    build.rank(ana, issue.group, ben)
+    remove_member(actor=None, group=issue.group, voter=ana)
+
+    assert "Change this ranking" not in rendered(rf, ana, "{% applied_ranking i %}", i=issue)
+    assert client_of(ana).get(f"/issues/{issue.pk}/ranking/").status_code == 200
