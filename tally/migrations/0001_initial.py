@@ -57,6 +57,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("at", models.DateTimeField()),
+                ("outdated_since", models.JSONField(default=dict)),
             ],
         ),
         migrations.CreateModel(
