@@ -6,6 +6,7 @@ grouped by one sort. The hash only proposes: every cell is then compared with it
 """
 
 from collections.abc import Iterator
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +21,12 @@ MIXER = np.uint64(0x9E3779B97F4A7C15)
 BLOCK = 2**15  # Working in blocks keeps NumPy's temporary arrays in the cache.
 
 
-def distinct(text: str) -> tuple[list[str], Integers]:
+def distinct(cells: "Cells") -> tuple[list[str], Integers]:
     """The distinct cells in the order in which they first occur, and each cell's index in them."""
-    cells = _Cells(text)
     firsts = _first_with_same_hash(cells)
     strays: dict[bytes, int] = {}
     values: list[str] = []
-    codes = firsts  # Overwritten block by block: a cell's first never lies in a later block.
+    codes = np.empty(cells.size, np.int64)
     for rows in _blocks(cells.size):
         first = firsts[rows]
         for place in np.flatnonzero(cells.differ(rows, first)).tolist():
@@ -38,13 +38,23 @@ def distinct(text: str) -> tuple[list[str], Integers]:
     return values, codes
 
 
-class _Cells:
-    def __init__(self, text: str) -> None:
-        data = text.encode() + bytes(WORD)
+class Cells:
+    """Spans of UTF-8 text. Eight spare bytes follow the last, so that whole words can be read."""
+
+    def __init__(self, data: bytes, starts: NDArray[Any], ends: NDArray[Any]) -> None:
         self._bytes = np.frombuffer(data, np.uint8)
         self._word_at: Words = np.ndarray(len(data) - WORD + 1, "<u8", data, strides=(1,))
-        self._ends = np.flatnonzero(self._bytes[:-WORD] == 0)
-        self.size = len(self._ends)
+        self._starts_and_lengths = np.empty((len(starts), 2), np.int32)
+        self._starts_and_lengths[:, 0] = starts
+        np.subtract(ends, starts, out=self._starts_and_lengths[:, 1], casting="unsafe")
+        self.size = len(starts)
+
+    @classmethod
+    def joined(cls, text: str) -> Self:
+        """The cells of a text in which END follows each."""
+        data = text.encode() + bytes(WORD)
+        ends = np.flatnonzero(np.frombuffer(data, np.uint8)[:-WORD] == 0)
+        return cls(data, np.concatenate(([0], ends + 1))[:-1], ends)
 
     def at(self, row: int) -> bytes:
         (start,), (length,) = self._spans(np.array([row]))
@@ -53,8 +63,11 @@ class _Cells:
     def texts(self, rows: Integers) -> list[str]:
         starts, lengths = self._spans(rows)
         lengths += 1
-        shifts = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-        return self._bytes[np.arange(len(shifts)) + shifts].tobytes().decode().split(END)[:-1]
+        ends = np.cumsum(lengths)
+        shifts = np.repeat(starts - (ends - lengths), lengths)
+        gathered = self._bytes[np.arange(len(shifts)) + shifts]
+        gathered[ends - 1] = ord(END)
+        return gathered.tobytes().decode().split(END)[:-1]
 
     def hashes(self, rows: Integers) -> Words:
         hashes = np.zeros(len(rows), np.uint64)
@@ -74,32 +87,35 @@ class _Cells:
         return differ
 
     def _spans(self, rows: Integers) -> tuple[Integers, Integers]:
-        starts = np.where(rows > 0, self._ends[rows - 1] + 1, 0)
-        return starts, self._ends[rows] - starts
+        starts, lengths = self._starts_and_lengths.take(rows, axis=0).T.astype(np.int64, order="C")
+        return starts, lengths
 
-    def _words(self, starts: Integers, lengths: Integers) -> Iterator[tuple[Integers, Words]]:
+    def _words(self, starts: Integers, lengths: Integers) -> Iterator[tuple[Any, Words]]:
         """Each span's first eight bytes, then the next eight of those that have more, and so on."""
-        places = np.arange(len(starts))
+        yield slice(None), self._word_at[starts] & MASKS.take(lengths, mode="clip")
+        places, offset = np.flatnonzero(lengths > WORD), WORD
         while len(places):
-            yield places, self._word_at[starts] & MASKS[np.minimum(lengths, WORD)]
-            longer = lengths > WORD
-            places, starts, lengths = places[longer], starts[longer] + WORD, lengths[longer] - WORD
+            left = lengths[places] - offset
+            yield places, self._word_at[starts[places] + offset] & MASKS.take(left, mode="clip")
+            places, offset = places[left > WORD], offset + WORD
 
 
-def _first_with_same_hash(cells: _Cells) -> Integers:
+def _first_with_same_hash(cells: Cells) -> NDArray[np.int32]:
     # Each row's number goes in the low bits of its hash, since a plain sort far outruns argsort.
     row_bits = cells.size.bit_length()
+    row_mask = 2**row_bits - 1
     keys = np.empty(cells.size, np.int64)
     for rows in _blocks(cells.size):
         keys[rows] = cells.hashes(rows).view(np.int64) >> row_bits << row_bits | rows
     keys.sort()
-    firsts = np.empty(cells.size, np.int64)
-    for places in _blocks(cells.size):
-        block = keys[places]
-        hashes = block >> row_bits << row_bits
-        begins = np.searchsorted(block, hashes) + places[0]
-        begins[hashes == hashes[0]] = np.searchsorted(keys, hashes[0])
-        firsts[block - hashes] = keys[begins] - hashes
+    firsts = np.empty(cells.size, np.int32)
+    leader = -1 - keys[:1]  # The key that began the latest run of equal hashes. None has yet.
+    for start in range(0, cells.size, BLOCK):
+        block = np.concatenate((leader, keys[start : start + BLOCK]))
+        begins = np.flatnonzero(np.diff(block >> row_bits, prepend=~(leader >> row_bits)))
+        leaders = np.repeat(block[begins], np.diff(begins, append=len(block)))
+        firsts[block[1:] & row_mask] = leaders[1:] & row_mask
+        leader = leaders[-1:]
     return firsts
 
 

@@ -17,8 +17,9 @@ from typing import Generic, TypeVar
 import numpy as np
 from django.utils.translation import gettext as _
 
-from delegation.files._distinct import END, Integers, distinct
+from delegation.files._distinct import END, Cells, Integers, distinct
 from delegation.files._encoding import decode
+from delegation.files._grid import Grid
 from delegation.files._layout import Layout, Schema, check_header
 from delegation.files._problems import MAX_PROBLEMS, Problem, Problems, UnreadableError, shown
 from delegation.files._source import Source, refuse_if_too_large
@@ -27,6 +28,8 @@ from delegation.files._workbook import open_workbook
 
 Value = TypeVar("Value", bound=Hashable)
 Parsed = TypeVar("Parsed", bound=Hashable)
+#: The line of each row, and the cells by column.
+Transposed = tuple[Sequence[int], Sequence[Sequence[str]]]
 
 INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060"))
 
@@ -85,36 +88,59 @@ def read_table(
     """
     refuse_if_too_large(source.name, len(source.data))
     if source.data.startswith(b"PK\x03\x04"):
-        (layout, batches), separator = open_workbook(source.data, schema), ""
+        (layout, batches), separator, grid = open_workbook(source.data, schema), "", None
     elif source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise UnreadableError(
             _("This is an old or password-protected Office file. Save it as plain XLSX or CSV.")
         )
     else:
-        layout, batches, separator = open_text(decode(source.data), schema)
+        layout, batches, separator, grid = open_text(decode(source.data), schema)
     check_header(layout, schema)
 
-    parts: dict[str, list[str]] = {name: [] for name in layout.positions}
-    line_parts, rows = [np.zeros(0, np.int64)], 0
-    for batch_lines, cells in _transposed(batches, layout, problems):
+    positions = {name: [position] for name, position in layout.positions.items()}
+    if pair:
+        positions[pair[0]] += positions.pop(pair[1])
+    plain = _from_grid(grid, positions, layout, schema) if grid else None
+    lines, found = plain or _from_rows(_transposed(batches, layout, problems), positions, schema)
+    blank = Column([""] if len(lines) else [], np.zeros(len(lines), np.int64))
+    columns = dict.fromkeys(schema.headings, blank) | found
+    if pair:
+        both = columns[pair[0]]
+        columns[pair[0]] = Column(both.values, both.codes.reshape(2, len(lines)).T)
+    return Table(lines, columns, separator, problems)
+
+
+def _from_grid(
+    grid: Grid, positions: dict[str, list[int]], layout: Layout, schema: Schema
+) -> tuple[Integers, dict[str, Column[str]]] | None:
+    """None if some row may be blank or repeat the header. Those are looked at one by one."""
+    if len(grid) > schema.max_rows:
+        return None
+    columns = {name: _column(grid.cells(places)) for name, places in positions.items()}
+    first = min(layout.positions.values())
+    values = next(columns[name].values for name, places in positions.items() if first in places)
+    if "" in values or (layout.header and _plain(layout.header[first]) in values):
+        return None
+    return layout.header_line + 1 + np.arange(len(grid)), columns
+
+
+def _from_rows(
+    batches: Iterable[Transposed], positions: dict[str, list[int]], schema: Schema
+) -> tuple[Integers, dict[str, Column[str]]]:
+    parts: dict[int, list[str]] = {place: [] for places in positions.values() for place in places}
+    lines, rows = [np.zeros(0, np.int64)], 0
+    for batch_lines, cells in batches:
         rows += len(batch_lines)
         if rows > schema.max_rows:
             message = _("The file has more than the limit of %(limit)s rows.")
             raise UnreadableError(message % {"limit": f"{schema.max_rows:,}"})
-        line_parts.append(_as_array(batch_lines))
-        for name, position in layout.positions.items():
-            parts[name].append(END.join(cells[position]) + END)
-
-    if pair:
-        parts[pair[0]] += parts.pop(pair[1])
-    blank = Column([""] if rows else [], np.zeros(rows, np.int64))
-    columns = dict.fromkeys(schema.headings, blank)
-    for name in list(parts):
-        columns[name] = _trimmed(Column(*distinct("".join(parts.pop(name)))))
-    if pair:
-        both = columns[pair[0]]
-        columns[pair[0]] = Column(both.values, both.codes.reshape(2, rows).T)
-    return Table(np.concatenate(line_parts), columns, separator, problems)
+        lines.append(_as_array(batch_lines))
+        for place, texts in parts.items():
+            texts.append(END.join(cells[place]) + END)
+    return np.concatenate(lines), {
+        name: _column(Cells.joined("".join(text for place in places for text in parts.pop(place))))
+        for name, places in positions.items()
+    }
 
 
 def repeats(keys: Integers) -> Iterator[tuple[int, int]]:
@@ -128,7 +154,7 @@ def repeats(keys: Integers) -> Iterator[tuple[int, int]]:
 
 def _transposed(
     batches: Iterable[Batch], layout: Layout, problems: Problems
-) -> Iterator[tuple[Sequence[int], Sequence[Sequence[str]]]]:
+) -> Iterator[Transposed]:
     width, first = layout.width, min(layout.positions.values())
     heading = layout.header[first] if layout.header else None
     for lines, rows in batches:
@@ -168,7 +194,8 @@ def _regular_rows(batch: Batch, layout: Layout, problems: Problems) -> Batch:
     return lines, rows
 
 
-def _trimmed(column: Column[str]) -> Column[str]:
+def _column(cells: Cells) -> Column[str]:
+    column = Column(*distinct(cells))
     values = list(map(str.strip, column.values))
     everything = "".join(values)
     if not everything.isascii() or '="' in everything:

@@ -10,6 +10,7 @@ from itertools import accumulate, islice
 from django.utils.translation import gettext as _
 
 from delegation.files._address_list import split_address_list
+from delegation.files._grid import Grid
 from delegation.files._layout import (
     SAMPLE_ROWS,
     Layout,
@@ -31,8 +32,8 @@ Batch = tuple[Sequence[int], Sequence[Row]]
 """Some rows, and the line on which each begins."""
 
 
-def open_text(text: str, schema: Schema) -> tuple[Layout, Iterator[Batch], str]:
-    """The layout, the rows below the header and the separator."""
+def open_text(text: str, schema: Schema) -> tuple[Layout, Iterator[Batch], str, Grid | None]:
+    """The layout, the rows below the header, the separator, and a plain file's grid."""
     if text.count("\n") > MAX_LINES:
         message = _("The file has more than the limit of %(limit)s lines.")
         raise UnreadableError(message % {"limit": f"{MAX_LINES:,}"})
@@ -40,12 +41,13 @@ def open_text(text: str, schema: Schema) -> tuple[Layout, Iterator[Batch], str]:
         text = re.sub(r"(?m)^```\w*$", "", text)
     if schema.address_column and (entries := split_address_list(text, schema.max_rows)):
         batch = [line for line, _entry in entries], [[entry] for _line, entry in entries]
-        return Layout({schema.address_column: 0}), iter([batch]), ""
+        return Layout({schema.address_column: 0}), iter([batch]), "", None
     separators = SEPARATORS
     if hint := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         separators, text = hint[1], text[hint.end() :]
     layout, separator = _find_separator(text[:SAMPLE_CHARACTERS], separators, schema)
-    return layout, _batches(text, separator, skip=layout.header_line), separator
+    batches = _batches(text, separator, skip=layout.header_line)
+    return layout, batches, separator, Grid.of(text, separator, layout)
 
 
 def _find_separator(head: str, separators: str, schema: Schema) -> tuple[Layout, str]:

@@ -19,6 +19,8 @@ def fraction_to_text(value: Fraction | int) -> str:
     >>> fraction_to_text(Fraction(14, 8)), fraction_to_text(Fraction(2))
     ('7/4', '2')
     """
+    if value.numerator.bit_length() + value.denominator.bit_length() < 1000:
+        return str(value)
     numerator = str(fmpz(value.numerator))
     return numerator if value.denominator == 1 else f"{numerator}/{fmpz(value.denominator)}"
 

@@ -13,6 +13,7 @@ def test_cells_are_numbered_as_a_dictionary_would(monkeypatch, mixer, size):
     monkeypatch.setattr(_distinct, "BLOCK", 16)
     draw = random.Random(size)
     cells = ["x" * draw.randrange(20) + draw.choice(["", "a", "ë", "👍"]) for _ in range(size)]
-    values, codes = _distinct.distinct("".join(cell + _distinct.END for cell in cells))
+    text = "".join(cell + _distinct.END for cell in cells)
+    values, codes = _distinct.distinct(_distinct.Cells.joined(text))
     assert values == list(dict.fromkeys(cells))
     assert [values[code] for code in codes] == cells
