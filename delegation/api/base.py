@@ -3,7 +3,7 @@ from typing import Any, cast
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
-from rest_framework.exceptions import NotFound
+from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
@@ -24,6 +24,10 @@ class Endpoint(APIView):
         return cast(Voter, self.request.user)
 
     def body(self, shape: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
+        headers = self.request.headers
+        if "Transfer-Encoding" in headers and not headers.get("Content-Length"):
+            # Django would read such a body as empty, and a PATCH would seem to succeed.
+            raise ParseError(_("Send the body with a Content-Length header."))
         return _checked(shape(data=self.request.data, partial=partial))
 
     def patched(self, shape: type[Serializer[Any]], present: object) -> dict[str, Any]:
@@ -32,7 +36,7 @@ class Endpoint(APIView):
         return {name: getattr(present, name) for name in writable} | self.body(shape, partial=True)
 
     def query(self, shape: type[Serializer[Any]]) -> dict[str, Any]:
-        known, given = shape().fields, self.request.query_params
+        known, given = shape().get_fields(), self.request.query_params
         return _checked(shape(data={name: given[name] for name in known if name in given}))
 
     def page(

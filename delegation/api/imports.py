@@ -1,7 +1,6 @@
 from collections.abc import Callable
-from typing import Any
 
-from django.core.files.uploadedfile import UploadedFile
+from django.core.exceptions import RequestDataTooBig
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
@@ -53,8 +52,11 @@ class Import(Endpoint):
         self, service: Callable[..., imports.Summary], slug: str, shape: type[Shape]
     ) -> Response:
         group = organized_group(self.voter, slug)
-        options: dict[str, Any] = self.body(shape)
-        upload: UploadedFile = options.pop("file")
+        length = self.request.headers.get("Content-Length", "")
+        if length.isdecimal() and int(length) > 2 * imports.MAX_IMPORT_BYTES:
+            raise RequestDataTooBig  # before Django copies it all to disk
+        options = self.body(shape)
+        upload = options.pop("file")
         # Ignoring `?dry_run=true` would apply what the caller only meant to look at.
         dry_run = options.pop("dry_run", False) or self.query(DryRunSerializer).get(
             "dry_run", False

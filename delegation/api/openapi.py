@@ -33,7 +33,7 @@ class Operation(AutoSchema):
     def get_summary(self) -> str:
         return self._paragraphs()[0]
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         return "\n\n".join(self._paragraphs()[1:])
 
     def get_tags(self) -> list[str]:
@@ -48,11 +48,11 @@ class Operation(AutoSchema):
         for status, meaning in REFUSALS.items():
             if status not in ONLY_WITH_A_BODY or has_body:
                 refusal = OpenApiResponse(ErrorSerializer, meaning)
-                bodies[str(status)] = self._get_response_for_code(refusal, str(status))
+                bodies[str(status)] = self._get_response_for_code(refusal, str(status))  # type: ignore[no-untyped-call]
         return bodies
 
     def _map_basic_serializer(self, serializer: Any, direction: Direction) -> Any:
-        schema = super()._map_basic_serializer(serializer, direction)
+        schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         if direction == "request" and isinstance(serializer, Shape):
             schema["additionalProperties"] = False
         if schema.get("description") == Shape.__doc__:

@@ -28,7 +28,7 @@ class Paging(BasePagination):
         self.key = key
         self.next: str | None = None
 
-    def paginate_queryset(
+    def paginate_queryset(  # type: ignore[override]
         self, queryset: QuerySet[Any], request: Request, view: APIView | None = None
     ) -> list[Any]:
         limit, after = _asked(request)

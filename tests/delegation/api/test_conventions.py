@@ -9,7 +9,7 @@ from django.test import Client
 from delegation.api import throttling
 from delegation.api.fields import Amount
 from delegation.models import Voter
-from delegation.services import ballots
+from delegation.services import ballots, imports
 from tally.rule import fraction_from_text
 from tests.support import build
 from tests.support.api import Api, ok, refusal
@@ -86,6 +86,18 @@ def test_a_body_of_another_type_or_too_large_is_refused(ana):
         "unsupported_media_type",
     )
     assert error_of(api.patch("me/", name="x" * 2**20)) == (413, "too_large")
+
+
+def test_a_body_of_unknown_length_is_not_taken_for_an_empty_one(ana):
+    response = Api(ana).client.patch("/api/v1/me/", headers={"Transfer-Encoding": "chunked"})
+
+    assert error_of(response) == (400, "invalid")
+
+
+def test_an_upload_far_past_the_limit_is_refused_unread(organizer, monkeypatch):
+    monkeypatch.setattr(imports, "MAX_IMPORT_BYTES", 100)
+
+    assert error_of(Api(organizer).upload("groups/orchard/roll/", "x" * 200)) == (413, "too_large")
 
 
 def test_an_error_names_each_nested_field_at_fault(group, ana):
