@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.db.models import Min
@@ -12,7 +12,7 @@ PATIENCE = timedelta(seconds=30)
 
 class WorkerHealth(NamedTuple):
     silence: timedelta | None  # since the last sweep; None if there never was one
-    lag: timedelta  # how long ago the most neglected issue was changed
+    lag: timedelta  # how long the most neglected issue has waited
     issues_behind: int
 
     @property
@@ -25,8 +25,10 @@ def worker_health() -> WorkerHealth:
     heartbeat = Heartbeat.objects.first()
     behind = issues_behind()
     oldest_change = behind.aggregate(at=Min("revised_at"))["at"]
+    # The last change alone would hide an issue that is stuck while people keep voting.
+    noticed = map(datetime.fromisoformat, heartbeat.outdated_since.values() if heartbeat else ())
     return WorkerHealth(
         silence=now - heartbeat.at if heartbeat else None,
-        lag=now - (oldest_change or now),
+        lag=now - min([oldest_change or now, *noticed]),
         issues_behind=behind.count(),
     )

@@ -66,6 +66,11 @@ def refresh(issue_id: int) -> bool:
 
 
 def requeue_whatever_is_behind() -> None:
-    if issues_behind().exists():
+    behind = issues_behind().values_list("pk", "assignment__revision")
+    outdated = [f"{issue_id}:{revision}" for issue_id, revision in behind]
+    if outdated:
         queue_catch_up()
-    Heartbeat.objects.update_or_create(pk=1, defaults={"at": database.now()})
+    now = database.now()
+    known = Heartbeat.objects.values_list("outdated_since", flat=True).first() or {}
+    since = {key: known.get(key, now.isoformat()) for key in outdated}
+    Heartbeat.objects.update_or_create(pk=1, defaults={"at": now, "outdated_since": since})

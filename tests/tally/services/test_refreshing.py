@@ -1,3 +1,4 @@
+from datetime import timedelta
 from fractions import Fraction
 from itertools import permutations
 
@@ -11,11 +12,12 @@ from delegation.services.corrections import correct_roll
 from tally.assigning import Turnout
 from tally.models import Result, StoredAssignment
 from tally.queries.assignments import issues_behind, load_assignment
+from tally.queries.health import worker_health
 from tally.queries.results import published_result
 from tally.queries.standing import standing_of
 from tally.rule import NoProof
 from tally.services import assignments
-from tally.services.refreshing import CATCH_UP_TASK, catch_up, refresh
+from tally.services.refreshing import CATCH_UP_TASK, catch_up, refresh, requeue_whatever_is_behind
 from tests.support import build
 from tests.support.needs import eventually
 
@@ -187,3 +189,16 @@ def test_a_burst_of_changes_to_many_issues_queues_one_task(
     with django_capture_on_commit_callbacks(execute=True):
         catch_up()
     assert queued == [CATCH_UP_TASK] * 2
+
+
+def test_a_stuck_issue_is_noticed_although_votes_keep_coming(issue, ana, monkeypatch):
+    requeue_whatever_is_behind()
+    later = timezone.now() + timedelta(minutes=1)
+    monkeypatch.setattr("delegation.database.now", lambda: later)
+    build.vote(ana, issue, "yes")
+    requeue_whatever_is_behind()
+    assert worker_health().is_behind
+
+    build.settle()
+    requeue_whatever_is_behind()
+    assert not worker_health().is_behind
