@@ -13,7 +13,7 @@ class ExampleForm(forms.Form):
         self.start = scene
         ballots = [("", _("Does not vote")), ("yes", _("Votes yes")), ("no", _("Votes no"))]
         for name in PEOPLE:
-            others = [("", _("Nobody")), *((other, other) for other in PEOPLE if other != name)]
+            others = [("", _("None")), *((other, other) for other in PEOPLE if other != name)]
             parts = [(_("Ballot"), ballots), (_("1st choice"), others), (_("Backup"), others)]
             for key, (label, choices), now in zip(_keys(name), parts, scene[name], strict=True):
                 self.fields[key] = forms.ChoiceField(

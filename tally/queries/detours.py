@@ -26,7 +26,7 @@ def detours_of(
     """Those of these delegates through whom no vote can reach a caster."""
     if not delegates:
         return []
-    declining = declining_delegates(issue)
+    declining = declining_delegates(issue, among=[delegate.id for delegate in delegates])
     reasons: dict[int, Reason] = {}
     unknown, isolated = [], []
     for delegate in delegates:

@@ -33,7 +33,7 @@ class Arrival(NamedTuple):
 def reliance_on(issue: Issue, voter: Voter, loaded: LoadedAssignment) -> Reliance:
     waiting = _ranked_by(issue, voter).exclude(_has_voted(issue))
     voter_ids = integer_rows(waiting.values_list("ranking__voter_id"))
-    if not voter_ids.size or voter.pk in declining_delegates(issue):
+    if not voter_ids.size or declining_delegates(issue, among=[voter.pk]):
         return Reliance()
     relying = np.isin(loaded.voter_ids, voter_ids)
     return Reliance(int(relying.sum()), int(relying[loaded.assignment.isolated].sum()))

@@ -90,6 +90,7 @@ def _page(
     context = {
         "issue": issue,
         "is_open": issue.effective_state == Issue.State.OPEN,
+        "has_closed": issue.effective_state == Issue.State.CLOSED,
         "on_roll": on_roll,
         "struck": not on_roll and issue.corrections.filter(voter=voter).exists(),
         "latest": latest,

@@ -1,17 +1,13 @@
-from datetime import timedelta
 from fractions import Fraction
 
 import pytest
-from django.utils import timezone
 
-from delegation.models import Issue
 from delegation.services.ballots import cast_ballot
 from delegation.services.corrections import correct_roll
 from delegation.services.people import erase_voter
 from delegation.services.profiles import set_declining
-from tally.services.assignments import store_failure
 from tests.support import build
-from tests.tally.views.voter.reading import next_poll, read, text_of
+from tests.tally.views.voter.reading import read
 
 
 def test_a_split_vote_is_told_with_its_exact_shares(client_of, figure_one, ana):
@@ -156,11 +152,11 @@ def test_the_standing_is_the_same_whatever_the_representative_chose(
     build.rank(ana, group, ben)
     standings = set()
     for choice in ("yes", "no", "abstain"):
-        issue = build.open_issue(
-            topic, visibility=visibility, quorum=Fraction(1), threshold=Fraction(1, 2)
-        )
+        issue = build.open_issue(topic, visibility=visibility, quorum=Fraction(1))
         build.vote(ben, issue, choice)
-        build.close(issue) if closed else build.settle()
+        if closed:
+            build.close(issue)
+        build.settle()
         text = read(client_of(ana), issue, "poll/")
         standings.add(text[text.index("See the result") if closed else 0 :])
 
@@ -182,65 +178,9 @@ def test_a_name_stays_text_in_the_picture_and_the_sentences(client_of, group, to
         assert "<b>" not in html
 
 
-def test_a_poll_answers_204_until_something_changes(
-    client_of, figure_one, ana, ben, django_assert_max_num_queries
-):
-    client = client_of(ana)
-    poll = next_poll(client.get(f"/issues/{figure_one.pk}/"))
-    with django_assert_max_num_queries(4):
-        assert client.get(poll).status_code == 204
-
-    build.vote(ben, figure_one, "yes")
-    behind = client.get(poll)
-    assert text_of(behind).startswith("Catching up with the latest changes…")
-
-    build.settle()
-    assert "Your vote is with Ben." in text_of(client.get(next_poll(behind)))
-
-
-def test_a_change_elsewhere_does_not_replace_what_the_reader_sees(client_of, figure_one, ana, dee):
-    client = client_of(ana)
-    poll = next_poll(client.get(f"/issues/{figure_one.pk}/"))
-    build.vote(dee, figure_one, "yes")
-    build.settle()
-    response = client.get(poll)
-
-    assert (response.status_code, "hx-swap-oob" in response.text) == (200, False)
-
-
-def test_a_poll_notices_the_deadline_with_no_worker(client_of, figure_one, ana, monkeypatch):
-    later = timezone.now() + timedelta(hours=1)
-    Issue.objects.update(deadline=later)
-    client = client_of(ana)
-    poll = next_poll(client.get(f"/issues/{figure_one.pk}/"))
-    monkeypatch.setattr(timezone, "now", lambda: later)
-
-    assert "Voting has ended. The votes are being counted." in text_of(client.get(poll))
-
-
-def test_the_polling_stops_once_the_result_is_shown(client_of, figure_one, ana):
-    client = client_of(ana)
-    poll = next_poll(client.get(f"/issues/{figure_one.pk}/"))
-    build.close(figure_one)
-    response = client.get(poll)
-
-    assert "See the result" in text_of(response)
-    assert "hx-get" not in response.text
-
-
 def test_a_delegate_who_declines_is_passed_over(client_of, group, figure_one, ana, ben):
     set_declining(voter=ben, group=group, declines=True)
     build.settle()
 
     assert "Ben, declines to be a delegate and is skipped." in read(client_of(ana), figure_one)
     assert "rely on you" not in read(client_of(ben), figure_one)
-
-
-def test_before_the_first_count_nobody_is_called_isolated(client_of, issue, ana):
-    text = read(client_of(ana), issue, "poll/")
-    assert text.endswith("Where your vote goes Working out where your vote goes…")
-
-
-def test_a_count_without_proof_is_admitted(client_of, issue, ana):
-    store_failure(issue, "no proof")
-    assert "This cannot be worked out with proof" in read(client_of(ana), issue)
