@@ -134,9 +134,9 @@ def _describe(entry: Entry) -> Change:
     return Change(
         entry.line,
         entry.email,
-        entry.listed_name or account.name,
-        before=_state(account.name, account.millionths),
-        after=_state(entry.new_name or account.name, entry.millionths),
+        entry.new_name or account.name,
+        before=_state(account.name if entry.new_name else "", account.millionths),
+        after=_state(entry.new_name, entry.millionths),
     )
 
 

@@ -27,7 +27,7 @@ def test_a_dry_run_lists_the_changes(run, group, ana):
         "Added: 1",
         "  Nia <nia@example.org>: Weight 1",
         "Changed: 1",
-        "  Ana <ana@example.org>: Ana, weight 1 -> Ana, weight 2",
+        "  Ana <ana@example.org>: Weight 1 -> Weight 2",
         "Dry run: nothing was changed.",
     ]
     assert group.memberships.count() == 1

@@ -94,7 +94,7 @@ def test_a_dry_run_says_what_the_import_then_does(group, ana, ben, cy):
     assert (roll_of(group), LogEntry.objects.count()) == (before, entries)
     assert counts(preview) == {"added": 1, "changed": 1, "unchanged": 1, "absent": 1}
     assert preview.examples["changed"] == [
-        Change(2, "ana@example.org", "Ana", "Ana, weight 1", "Ana, weight 2.5")
+        Change(2, "ana@example.org", "Ana", "Weight 1", "Weight 2.5")
     ]
     assert run(group, text) == preview
     assert roll_of(group) == before | {
