@@ -63,6 +63,7 @@ class Migration(migrations.Migration):
                 ("erased_at", models.DateTimeField(null=True)),
             ],
             options={
+                "indexes": [models.Index(fields=["folded_name", "id"], name="voters_by_name")],
                 "constraints": [
                     models.CheckConstraint(
                         condition=models.Q(
@@ -266,6 +267,7 @@ class Migration(migrations.Migration):
                 (
                     "group",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="memberships",
                         to="delegation.group",
@@ -853,6 +855,10 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(
                 fields=("mailing", "voter"), name="one_letter_per_voter"
             ),
+        ),
+        migrations.AddIndex(
+            model_name="membership",
+            index=models.Index(fields=["group", "voter"], name="memberships_by_group"),
         ),
         migrations.AddConstraint(
             model_name="membership",
