@@ -11,6 +11,7 @@ from delegation.models import Ballot
 from delegation.queries.ballots import current_ballot
 from delegation.queries.lookups import get_issue
 from delegation.services import ballots
+from tally.api.scopes import issue_to_write
 from tally.queries.receipts import receipt_of
 
 
@@ -51,9 +52,10 @@ class OwnBallot(Endpoint):
 
         Give exactly one of `choice`, `approve`, `ranking` and `abstain`.
         """
-        issue = get_issue(self.voter, issue_id)
-        content = self.body(BallotSerializer)
-        return _with_receipt(ballots.cast_ballot(voter=self.voter, issue=issue, content=content))
+        with issue_to_write(self.voter, issue_id) as issue:
+            content = self.body(BallotSerializer)
+            ballot = ballots.cast_ballot(voter=self.voter, issue=issue, content=content)
+        return _with_receipt(ballot)
 
     @extend_schema(responses={200: WithdrawalSerializer})
     def delete(self, request: Request, issue_id: int) -> Response:

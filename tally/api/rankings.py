@@ -9,10 +9,10 @@ from rest_framework.response import Response
 
 from delegation.api.base import Endpoint
 from delegation.api.fields import Amount, Boolean, Document, Id, Integer, Shape
-from delegation.models import Ranking, Scope
-from delegation.queries.lookups import get_group, get_issue, get_topic
+from delegation.models import Ranking
 from delegation.queries.rankings import Delegate, delegates_of, latest_ranking
 from delegation.services import rankings
+from tally.api.scopes import scope_to_write, visible_scope
 from tally.queries.receipts import receipt_of
 
 
@@ -47,22 +47,11 @@ class RankingSerializer(ReplacesSerializer):
     receipt = Document(read_only=True, allow_null=True, help_text="Signed by the site. Keep it.")
 
 
-class InScope(Endpoint):
-    """The same methods serve a group, a topic and an issue; the route names which."""
-
-    def scope(self, slug: str = "", topic_id: int | None = None, issue_id: int = 0) -> Scope:
-        if slug:
-            return get_group(self.voter, slug)
-        return (
-            get_issue(self.voter, issue_id) if topic_id is None else get_topic(self.voter, topic_id)
-        )
-
-
-class OwnRanking(InScope):
+class OwnRanking(Endpoint):
     @extend_schema(responses=RankingSerializer)
     def get(self, request: Request, **route: Any) -> Response:
         """Read your ranking for exactly this scope"""
-        return _ranking(latest_ranking(self.scope(**route), self.voter))
+        return _ranking(latest_ranking(visible_scope(self.voter, route), self.voter))
 
     @extend_schema(request=RankingSerializer, responses=RankingSerializer)
     def put(self, request: Request, **route: Any) -> Response:
@@ -70,10 +59,12 @@ class OwnRanking(InScope):
 
         The narrowest of your rankings applies to an issue, whole.
         """
-        scope = self.scope(**route)
-        body = self.body(RankingSerializer)
-        delegates = [Delegate(**each) for each in body.pop("delegates")]
-        saved = rankings.save_ranking(voter=self.voter, scope=scope, delegates=delegates, **body)
+        with scope_to_write(self.voter, route) as scope:
+            body = self.body(RankingSerializer)
+            delegates = [Delegate(**each) for each in body.pop("delegates")]
+            saved = rankings.save_ranking(
+                voter=self.voter, scope=scope, delegates=delegates, **body
+            )
         return _ranking(saved)
 
     @extend_schema(responses={200: RankingSerializer})
@@ -82,14 +73,16 @@ class OwnRanking(InScope):
 
         The wider one then applies.
         """
-        return _ranking(rankings.withdraw_ranking(voter=self.voter, scope=self.scope(**route)))
+        return _ranking(
+            rankings.withdraw_ranking(voter=self.voter, scope=visible_scope(self.voter, route))
+        )
 
 
-class Confirmation(InScope):
+class Confirmation(Endpoint):
     @extend_schema(request=ReplacesSerializer, responses=RankingSerializer)
     def post(self, request: Request, **route: Any) -> Response:
         """Confirm an imported or an old ranking"""
-        scope = self.scope(**route)
+        scope = visible_scope(self.voter, route)
         body = self.body(ReplacesSerializer)
         return _ranking(rankings.confirm_ranking(voter=self.voter, scope=scope, **body))
 

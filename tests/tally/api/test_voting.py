@@ -1,3 +1,5 @@
+from itertools import product
+
 import pytest
 
 from tally.queries.receipts import receipt_of
@@ -83,6 +85,15 @@ def test_a_wrong_or_stale_ranking_changes_nothing(group, ana, ben, outsider):
     assert api.read(path) == saved
 
 
+def test_a_refused_write_does_not_show_that_something_hidden_exists(topic, issue, ana, outsider):
+    draft = build.draft(topic)
+    for voter, hidden in [(ana, draft), (outsider, issue)]:
+        api = Api(voter)
+        unknown = api.put("issues/999999/ballot/", abstain=True).json()
+        for route, body in product(["ballot", "ranking"], [{"abstain": True}, {"delegates": []}]):
+            assert api.put(f"issues/{hidden.pk}/{route}/", **body).json() == unknown
+
+
 def test_a_standing_gives_exact_shares_and_says_when_it_is_behind(
     issue, play_figure_one, ana, ben, cy, dee
 ):
@@ -135,7 +146,7 @@ def test_a_write_takes_few_queries(issue, ana, ben, django_assert_max_num_querie
     api, path = Api(ana), f"issues/{issue.pk}/"
     api.put(f"{path}ballot/", abstain=True)
 
-    with django_assert_max_num_queries(20):
+    with django_assert_max_num_queries(17):
         ok(api.put(f"{path}ballot/", abstain=True))
-    with django_assert_max_num_queries(20):
+    with django_assert_max_num_queries(17):
         ok(api.put("groups/orchard/ranking/", delegates=[{"id": ben.pk, "rank": 1}]))
