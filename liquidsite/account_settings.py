@@ -1,6 +1,7 @@
 """How people sign in. Part of `settings`."""
 
 import os
+from typing import Any
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -70,7 +71,7 @@ MFA_TOTP_TOLERANCE = 1  # a phone's clock may be half a minute off
 # OpenID Connect
 
 _issuer = "" if _demo else os.environ.get("OIDC_ISSUER", "").rstrip("/")
-_provider = {
+_provider: dict[str, Any] = {
     "provider_id": "openid",
     "name": os.environ.get("OIDC_NAME") or "OpenID Connect",
     "client_id": os.environ.get("OIDC_CLIENT_ID", ""),

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core import checks
 from django.core.checks import CheckMessage
+from django.db import connection
 
 from delegation.letters import goes_to_console
 
@@ -50,8 +51,7 @@ def _warnings() -> Iterator[tuple[int, str]]:
         yield 2, "EMAIL_URL is not set, so members get no mail and cannot sign in by code."
     elif settings.EMAIL_HOST and settings.EMAIL_HOST not in _THIS_MACHINE and not encrypted:
         yield 3, "EMAIL_URL reaches another machine without TLS. Use smtp+tls://."
-    on_sqlite = "sqlite" in settings.DATABASES["default"]["ENGINE"]
-    if settings.REDIS_URL and on_sqlite:
+    if settings.REDIS_URL and connection.vendor == "sqlite":
         yield 4, "REDIS_URL is set without PostgreSQL. Set DATABASE_URL, or unset REDIS_URL."
     if settings.DEBUG:
         yield 5, "LIQUIDSITE_DEBUG is on, so error pages and logs can show ballots."

@@ -2,7 +2,6 @@ import time
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
-from allauth.account.authentication import get_authentication_records
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
@@ -22,6 +21,7 @@ from delegation.sign_in import courier
 from delegation.text import normalize_email
 
 FRESH_SECONDS = 15 * 60
+_SIGNED_IN_AT = "signed_in_at"
 
 _SECOND_FACTOR_CHANGES = {
     "mfa/email/totp_activated": "on",
@@ -72,10 +72,13 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         request.session.flush()
         return redirect("account_login")
 
+    def login(self, request: HttpRequest, user: Voter) -> None:
+        super().login(request, user)
+        request.session[_SIGNED_IN_AT] = time.time()
+
     def is_reauthentication_required(self, **kwargs: Any) -> bool:
         """Changing the second factor takes a fresh sign-in, not a browser left open."""
-        steps = get_authentication_records(self.request, self.request.user)
-        return not steps or bool(time.time() - steps[-1]["at"] > FRESH_SECONDS)
+        return bool(time.time() - self.request.session.get(_SIGNED_IN_AT, 0) > FRESH_SECONDS)
 
     def get_reauthentication_methods(self, user: Voter) -> list[dict[str, str]]:
         url = reverse("sign-in-again")

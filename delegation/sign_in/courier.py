@@ -21,7 +21,7 @@ def send_soon(name: str, address: str, context: dict[str, Any]) -> None:
     _senders.submit(_send, name, address, context, translation.get_language())
 
 
-def _send(name: str, address: str, context: dict[str, Any], language: str) -> None:
+def _send(name: str, address: str, context: dict[str, Any], language: str | None) -> None:
     try:
         with translation.override(language):
             letters.message_to(address, letters.render_text(name, context)).send()
