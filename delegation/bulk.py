@@ -34,16 +34,19 @@ def insert(
 
     quote = connection.ops.quote_name
     columns = [quote(str(each.column)) for each in [*map(fields.__getitem__, names), *others]]
-    target = f"{quote(model._meta.db_table)} ({', '.join(columns)})"
+    table = quote(model._meta.db_table)
+    target = f"{table} ({', '.join(columns)})"
+    complete = [row + shared for row in rows]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row + shared)
+                for row in complete:
+                    copy.write_row(row)
         else:
-            statement = f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})"
-            for batch in batches(rows):
-                cursor.executemany(statement, [row + shared for row in batch])
+            values = ", ".join(["%s"] * len(columns))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({values})", complete)
+        if len(complete) >= BATCH_SIZE:
+            cursor.execute(f"ANALYZE {table}")  # or queries are planned for the table as it was
 
 
 def update(model: type[Model], names: Sequence[str], rows: Iterable[tuple[Any, ...]]) -> None:
@@ -51,7 +54,6 @@ def update(model: type[Model], names: Sequence[str], rows: Iterable[tuple[Any, .
     quote = connection.ops.quote_name
     settings = ", ".join(f"{quote(name)} = %s" for name in names)
     with connection.cursor() as cursor:
-        for batch in batches(rows):
-            cursor.executemany(
-                f"UPDATE {quote(model._meta.db_table)} SET {settings} WHERE id = %s", batch
-            )
+        cursor.executemany(
+            f"UPDATE {quote(model._meta.db_table)} SET {settings} WHERE id = %s", list(rows)
+        )

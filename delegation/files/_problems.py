@@ -73,7 +73,7 @@ def gather_problems(source_name: str) -> Iterator[Problems]:
     except UnreadableError as error:
         problems.found.append(error.problem)
     if problems.found:
-        raise FileError(source_name, sorted(problems.found, key=_by_line))
+        raise FileError(source_name, sorted(dict.fromkeys(problems.found), key=_by_line))
 
 
 def shown(value: str) -> str:

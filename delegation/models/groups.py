@@ -58,11 +58,12 @@ class Role(models.Model):
 class Membership(Version):
     """A stretch of time for which a voter is on a group's roll with one weight."""
 
-    group = models.ForeignKey(Group, models.PROTECT, related_name="memberships")
+    group = models.ForeignKey(Group, models.PROTECT, related_name="memberships", db_index=False)
     voter = models.ForeignKey(Voter, models.PROTECT, related_name="memberships")
     weight_millionths = models.BigIntegerField(default=MILLION)
 
     class Meta:
+        indexes = [models.Index(fields=["group", "voter"], name="memberships_by_group")]
         constraints = [
             models.UniqueConstraint(
                 fields=["group", "voter"], condition=CURRENT, name="one_current_membership"

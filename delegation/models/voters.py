@@ -44,6 +44,7 @@ class Voter(AbstractBaseUser):
     EMAIL_FIELD = "email"
 
     class Meta:
+        indexes = [models.Index(fields=["folded_name", "id"], name="voters_by_name")]
         constraints = [
             models.CheckConstraint(condition=models.Q(email=Lower("email")), name="email_is_lower")
         ]

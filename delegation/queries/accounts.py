@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.models import Session
-from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet
+from django.db.models import (
+    BooleanField,
+    Exists,
+    Expression,
+    ExpressionWrapper,
+    OuterRef,
+    Q,
+    QuerySet,
+)
 from django.utils.translation import gettext as _
 
 from delegation import bulk
@@ -25,19 +33,19 @@ class Account(NamedTuple):
 def current_accounts(group: Group) -> dict[str, Account]:
     """The group's members by address."""
     members = Voter.objects.filter(memberships__group=group, memberships__ended_at=None)
-    rows = _with_naming(members, group).values_list(
-        "email", "pk", "name", "takes_imported_name", "memberships__weight_millionths"
+    rows = members.values_list(
+        "email", "pk", "name", _takes_imported_name(group), "memberships__weight_millionths"
     )
     return {email: Account(*account) for email, *account in rows}
 
 
 def accounts_by_email(group: Group, emails: Iterable[str]) -> dict[str, Account]:
     """Those of these people who have an account. None of them may be on the group's roll."""
-    found = {}
+    found: dict[str, Account] = {}
     for batch in bulk.batches(emails):
-        voters = _with_naming(Voter.objects.filter(email__in=batch), group)
-        for email, *account in voters.values_list("email", "pk", "name", "takes_imported_name"):
-            found[email] = Account(*account, None)
+        voters = Voter.objects.filter(email__in=batch)
+        rows = voters.values_list("email", "pk", "name", _takes_imported_name(group))
+        found |= {email: Account(pk, name, takes, None) for email, pk, name, takes in rows}
     return found
 
 
@@ -80,14 +88,12 @@ def require_account_manager(actor: Voter | None, voter: Voter) -> None:
         )
 
 
-def _with_naming(voters: QuerySet[Voter], group: Group) -> QuerySet[Voter]:
+def _takes_imported_name(group: Group) -> Expression:
     """A list names only people whom no other group knows, and who cannot have chosen a name."""
     person = {"voter": OuterRef("pk")}
-    return voters.annotate(
-        takes_imported_name=ExpressionWrapper(
-            (Q(name="") | Q(last_login=None, is_admin=False))
-            & ~Exists(Membership.objects.filter(**person).exclude(group=group))
-            & ~Exists(Role.objects.filter(**person).exclude(group=group)),
-            output_field=BooleanField(),
-        )
+    return ExpressionWrapper(
+        (Q(name="") | Q(last_login=None, is_admin=False))
+        & ~Exists(Membership.objects.filter(**person).exclude(group=group))
+        & ~Exists(Role.objects.filter(**person).exclude(group=group)),
+        output_field=BooleanField(),
     )

@@ -1,11 +1,12 @@
 """Lists for organizers and admins. Unlike the members' own search, these show addresses."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
 
-from delegation.models import Group, Membership, Voter
+from delegation.models import Group, Voter
 from delegation.models.history import CURRENT
 from delegation.text import fold
 from delegation.weights import MILLION, from_millionths
@@ -30,13 +31,22 @@ def roll_size(group: Group) -> RollSize:
 
 
 def people_ever_on_roll(group: Group) -> QuerySet[Voter]:
-    """With `millionths`, their weight, which is None for those who have left."""
-    memberships = Membership.objects.filter(group=group, voter=OuterRef("pk"))
-    return (
-        unerased_people()
-        .filter(Exists(memberships))
-        .annotate(millionths=Subquery(memberships.filter(CURRENT).values("weight_millionths")))
-    )
+    return unerased_people().filter(Exists(group.memberships.filter(voter=OuterRef("pk"))))
+
+
+def current_members(group: Group) -> QuerySet[Voter]:
+    return Voter.objects.filter(_is_on_roll(group))
+
+
+def former_members(group: Group) -> QuerySet[Voter]:
+    ended = group.memberships.exclude(CURRENT).values("voter")
+    return unerased_people().filter(~_is_on_roll(group), pk__in=ended)
+
+
+def with_weights(group: Group, people: Sequence[Voter]) -> list[tuple[Voter, Fraction | None]]:
+    memberships = group.memberships.filter(CURRENT, voter__in=people)
+    weights = {membership.voter_id: membership.weight for membership in memberships}
+    return [(person, weights.get(person.pk)) for person in people]
 
 
 def unerased_people() -> QuerySet[Voter]:
@@ -50,4 +60,8 @@ def matching(people: QuerySet[Voter], text: str) -> QuerySet[Voter]:
         people = people.filter(
             Q(folded_name__contains=fold(word)) | Q(email__contains=word.lower())
         )
-    return people.order_by("folded_name", "email")
+    return people.order_by("folded_name", "pk")
+
+
+def _is_on_roll(group: Group) -> Exists:
+    return Exists(group.memberships.filter(CURRENT, voter=OuterRef("pk")))

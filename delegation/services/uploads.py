@@ -4,6 +4,7 @@ from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import translation
@@ -44,7 +45,7 @@ def start_upload(
         content=content,
         file_name=file_name[:255],
         remove_absent=remove_absent,
-        language=translation.get_language(),
+        language=translation.get_language() or settings.LANGUAGE_CODE,
         queued_at=database.now(),
     )
     doorbell.ring(PROCESS_TASK, upload.pk)

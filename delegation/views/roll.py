@@ -12,11 +12,18 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from delegation.forms.people import NewMemberForm, WeightForm
 from delegation.models.imports import Upload
 from delegation.queries.accounts import may_manage_account
-from delegation.queries.people import matching, people_ever_on_roll, roll_size
+from delegation.queries.people import (
+    current_members,
+    former_members,
+    matching,
+    people_ever_on_roll,
+    roll_size,
+    with_weights,
+)
 from delegation.services import members
 from delegation.views.base import refusals_on, signed_in
 from delegation.views.group_access import organized_group
-from delegation.weights import MILLION, from_millionths
+from delegation.weights import MILLION
 
 PAGE_SIZE = 50
 
@@ -25,14 +32,14 @@ PAGE_SIZE = 50
 def roll(request: HttpRequest, slug: str) -> HttpResponse:
     group = organized_group(request, slug)
     text, former = request.GET.get("q", ""), bool(request.GET.get("former"))
-    people = matching(people_ever_on_roll(group).filter(millionths__isnull=former), text)
+    people = matching(former_members(group) if former else current_members(group), text)
     page = Paginator(people, PAGE_SIZE).get_page(request.GET.get("page"))
     unfinished = [Upload.State.CHECKING, Upload.State.PREVIEWED, Upload.State.APPLYING]
     context = {
         "group": group,
         "size": roll_size(group),
         "page": page,
-        "rows": [(each, from_millionths(each.millionths or 0)) for each in page],
+        "rows": with_weights(group, list(page)),
         "text": text,
         "former": former,
         "uploads": group.uploads.filter(state__in=unfinished).defer("content", "summary"),

@@ -93,8 +93,9 @@ def _current(group: Group) -> QuerySet[Ranking]:
 def _held_rankings(group: Group) -> dict[int, HeldRanking]:
     delegates = defaultdict(list)
     rows = RankedDelegate.objects.filter(ranking__in=_current(group)).order_by("rank", "pk")
-    for ranking_id, *ranked in rows.values_list("ranking_id", "delegate_id", "rank", "share"):
-        delegates[ranking_id].append(Delegate(*ranked))
+    columns = rows.values_list("ranking_id", "delegate_id", "rank", "share")
+    for ranking_id, delegate_id, rank, share in columns:
+        delegates[ranking_id].append(Delegate(delegate_id, rank, share))
     versions = _current(group).values_list("voter_id", "pk", "sequence", "imported")
     return {
         voter_id: HeldRanking(ranking_id, sequence, imported, delegates[ranking_id])

@@ -12,7 +12,7 @@ from delegation.files import RollRow, read_roll
 from delegation.models import Group, Membership, Voter
 from delegation.models.history import CURRENT
 from delegation.queries.accounts import Account, accounts_by_email, current_accounts
-from delegation.services import invitations, log
+from delegation.services import invitations, log, ranking_mail
 from delegation.services.imports._reading import read
 from delegation.services.imports._steps import PendingImport
 from delegation.services.imports._summary import Change, Summary
@@ -79,6 +79,8 @@ class RollImport(PendingImport[Plan]):
         listed_ids = _write(self.group, plan, at)
         counts = {outcome: len(plan[outcome]) for outcome in ("added", "changed", "removed")}
         log.record("roll.imported", actor=self.actor, group=self.group, **counts)
+        if plan["removed"]:
+            ranking_mail.tell_of_dropouts(self.group, at)
         if self.invite:
             invitations.invite(actor=self.actor, group=self.group, voter_ids=listed_ids)
 

@@ -120,6 +120,16 @@ def test_absent_members_are_removed_only_on_request_and_can_return(group, ana, b
     assert (ben.memberships.count(), Voter.objects.count()) == (2, 2)
 
 
+def test_whoever_ranked_someone_who_is_removed_is_told(group, ana, ben, cy, dee):
+    build.rank(ana, group, ben)
+    build.rank(cy, group, dee)
+    members.remove_member(actor=None, group=group, voter=ben)
+    assert [letter.voter for letter in Letter.objects.all()] == [ana]
+
+    run(group, "ana@example.org\ncy@example.org", remove_absent=True)
+    assert [letter.voter for letter in Letter.objects.order_by("pk")] == [ana, cy]
+
+
 def test_an_overlapping_list_mid_vote_gives_no_second_account_ballot_or_invitation(group, topic):
     run(group, "ann@example.org\nbob@example.org", invite=True)
     issue = build.open_issue(topic)

@@ -46,7 +46,7 @@ def test_a_member_is_added_reweighted_removed_and_put_back(client):
     client.post(entry, {"weight": "3"})
     assert listed(client) == [("Zoë", 3)]
     client.post(f"{entry}remove/")
-    assert (listed(client), listed(client, former=1)) == ([], [("Zoë", 0)])
+    assert (listed(client), listed(client, former=1)) == ([], [("Zoë", None)])
     client.post(entry, {"weight": "1"})
     assert (listed(client), listed(client, former=1)) == ([("Zoë", 1)], [])
 
