@@ -5,9 +5,10 @@ from fractions import Fraction
 from heapq import nlargest
 from typing import NamedTuple
 
+from delegation.templatetags.amounts import rounded_shares
 from tally.queries.assignments import LoadedAssignment
 from tally.queries.entries import Person, people_at
-from tally.rule import Cycle
+from tally.rule import Cycle, Step
 
 MOST_SHOWN = 12
 
@@ -17,6 +18,7 @@ class WayOut(NamedTuple):
     delegate: Person
     rank: int
     share: Fraction
+    rounded: Fraction  # so that a cycle's shares add up to 100%
 
 
 class NamedCycle(NamedTuple):
@@ -25,7 +27,7 @@ class NamedCycle(NamedTuple):
     other_members: int
     ways_out: list[WayOut]
     other_ways_out: int
-    other_share: Fraction
+    rounded_rest: Fraction
     error_bound: Fraction
 
 
@@ -46,21 +48,7 @@ def describe_cycles(loaded: LoadedAssignment, cycles: Sequence[Cycle]) -> list[N
     members = {member for cycle in cycles for member in cycle.members[:MOST_SHOWN]}
     ends = {end for steps in exits for step in steps for end in (step.voter, step.delegate)}
     people = people_at(loaded, members | ends)
-    return [
-        NamedCycle(
-            size=len(cycle.members),
-            members=[people[member] for member in cycle.members[:MOST_SHOWN]],
-            other_members=len(cycle.members[MOST_SHOWN:]),
-            ways_out=[
-                WayOut(people[step.voter], people[step.delegate], step.rank, step.share)
-                for step in steps
-            ],
-            other_ways_out=len(cycle.exits) - len(steps),
-            other_share=Fraction(1) - sum(step.share for step in steps),
-            error_bound=cycle.error_bound,
-        )
-        for cycle, steps in zip(cycles, exits, strict=True)
-    ]
+    return [_named(cycle, steps, people) for cycle, steps in zip(cycles, exits, strict=True)]
 
 
 def arrivals_at(loaded: LoadedAssignment, caster: int) -> Arrivals:
@@ -69,3 +57,20 @@ def arrivals_at(loaded: LoadedAssignment, caster: int) -> Arrivals:
     people = people_at(loaded, largest)
     shown = [(people[voter], arriving.pop(voter)) for voter in largest]
     return Arrivals(shown, len(arriving), sum(arriving.values(), Fraction(0)))
+
+
+def _named(cycle: Cycle, steps: list[Step], people: dict[int, Person]) -> NamedCycle:
+    shares = [step.share for step in steps]
+    *rounded, rounded_rest = rounded_shares([*shares, Fraction(1) - sum(shares)])
+    return NamedCycle(
+        size=len(cycle.members),
+        members=[people[member] for member in cycle.members[:MOST_SHOWN]],
+        other_members=len(cycle.members[MOST_SHOWN:]),
+        ways_out=[
+            WayOut(people[step.voter], people[step.delegate], step.rank, step.share, share)
+            for step, share in zip(steps, rounded, strict=True)
+        ],
+        other_ways_out=len(cycle.exits) - len(steps),
+        rounded_rest=rounded_rest,
+        error_bound=cycle.error_bound,
+    )

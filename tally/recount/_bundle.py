@@ -23,11 +23,14 @@ _ALLOWANCE = 300_000
 _ALLOWANCE_PER_VOTER = 20
 
 
-def check_bundle(report: Report, bundle: Document, pace: Pace) -> None:
-    pace.stage("hashing the snapshot")
+def check_contents(report: Report, bundle: Document) -> bool:
+    """Whether the snapshot can be counted at all."""
     report.check("contents", _content_faults(bundle))
-    if not report.check("snapshot", snapshot_faults(bundle["header"]["rules"], bundle["voters"])):
-        return
+    return report.check("snapshot", snapshot_faults(bundle["header"]["rules"], bundle["voters"]))
+
+
+def recount(report: Report, bundle: Document, pace: Pace) -> None:
+    """Takes the voters out of `bundle`, so that their memory can serve the count."""
     try:
         _Recount(report, bundle, pace).run()
     except TooHardError:
@@ -56,8 +59,10 @@ class _Recount:
         self.error = amount(self.result["error_bound"])
         self.names = dict(enumerate(bundle.get("names", ())))
         pace.stage("building the graph")
-        self.graph: Graph = graph_of(bundle["voters"])
+        self.graph: Graph = graph_of(bundle.pop("voters"))
         self.roll = sum(self.graph.weights, ZERO)
+        self.cast = sum((self.graph.weights[voter] for voter in self.graph.ballots), ZERO)
+        self.represented = sum((self.graph.weights[voter] for voter in self.graph.rows), ZERO)
 
     def run(self) -> None:
         self.report.check("turnout", self._turnout_differences())
@@ -108,15 +113,8 @@ class _Recount:
         return caster_weights(family.tight_rows(graph), graph.weights, graph.ballots, self.pace)
 
     def _turnout_differences(self) -> Iterator[str]:
-        cast, represented = (
-            sum((self.graph.weights[voter] for voter in voters), ZERO)
-            for voters in (self.graph.ballots, self.graph.rows)
-        )
-        parts = {
-            "cast": cast,
-            "represented": represented,
-            "isolated": self.roll - cast - represented,
-        }
+        isolated = self.roll - self.cast - self.represented
+        parts = {"cast": self.cast, "represented": self.represented, "isolated": isolated}
         for part, weight in parts.items():
             yield from _compare(f"The {part} weight", self.result["turnout"][part], weight)
 
@@ -136,15 +134,23 @@ class _Recount:
                 yield f"There is no weight for {self._name(caster)}, who cast a ballot."
 
     def _result_differences(self, weights: Mapping[int, fmpq]) -> Iterator[str]:
-        outcome = self._outcome(weights, self.error)
+        outcome = self._outcome(weights, self.cast + self.represented, self.error)
         self.report.facts.append(("Recount", self._in_words(outcome.decision)))
         yield from self._outcome_differences("The", self.result, outcome)
-        direct = self._outcome(dict(enumerate(self.graph.weights)), ZERO)
+        direct = self._outcome(dict(enumerate(self.graph.weights)), self.cast, ZERO)
         yield from self._outcome_differences("By direct votes, the", self.result["direct"], direct)
 
-    def _outcome(self, weights: Mapping[int, fmpq], error: fmpq) -> _methods.Outcome:
+    def _outcome(
+        self, weights: Mapping[int, fmpq], taking_part: fmpq, error: fmpq
+    ) -> _methods.Outcome:
         return _methods.count(
-            self.rules, self.graph.ballots, weights, roll=self.roll, error=error, pace=self.pace
+            self.rules,
+            self.graph.ballots,
+            weights,
+            roll=self.roll,
+            taking_part=taking_part,
+            error=error,
+            pace=self.pace,
         )
 
     def _outcome_differences(

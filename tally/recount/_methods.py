@@ -41,6 +41,7 @@ def count(
     weights: Mapping[int, fmpq],
     *,
     roll: fmpq,
+    taking_part: fmpq,
     error: fmpq,
     pace: Pace,
 ) -> Outcome:
@@ -57,10 +58,10 @@ def count(
     pairwise = pairwise_of(piles, len(totals), pace) if rules["method"] == "schulze" else None
 
     voting = sum(piles.values(), ZERO)
-    present = voting + abstained if rules["quorum_counts_abstentions"] else voting
+    present, doubt = (taking_part, ZERO) if rules["quorum_counts_abstentions"] else (voting, error)
     needed = amount(rules["quorum"] or "0") * roll
-    if needed and present - needed < error:
-        decision = Decision("no_quorum" if present - needed < -error else "too_close", [], [])
+    if needed and present - needed < doubt:
+        decision = Decision("no_quorum" if present - needed < -doubt else "too_close", [], [])
     elif not voting:
         decision = Decision("no_votes", [], [])
     elif pairwise is not None:

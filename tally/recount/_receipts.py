@@ -1,13 +1,11 @@
 """Whether what a receipt acknowledges is what the snapshot holds for its voter."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from tally.recount._report import Report
 from tally.sealing.canonical import Document
 from tally.sealing.commitments import ballot_commitment, link_of, seal_of, tag_of
 from tally.sealing.signatures import is_signed
-
-FindEntry = Callable[[str], Document | None]  # by its tag
 
 
 def title_of(receipt: Document) -> str:
@@ -22,7 +20,12 @@ def signature_faults(receipt: Document) -> Iterator[str]:
 
 
 def check_receipts(
-    report: Report, receipts: list[Document], header: Document, find: FindEntry, *, missing: str
+    report: Report,
+    receipts: list[Document],
+    header: Document,
+    entries: list[Document],
+    *,
+    missing: str,
 ) -> None:
     """Of several receipts for one thing, the last that bears on the issue must be in it."""
     last: dict[tuple[str, ...], list[Document]] = {}
@@ -33,9 +36,10 @@ def check_receipts(
             same = [each for each in last.get(thing, ()) if each["sequence"] == receipt["sequence"]]
             last[thing] = same if receipt in same else [*same, receipt]
 
+    by_tag = {entry["tag"]: entry for entry in entries} if last else {}
     for receipt in (receipt for each in last.values() for receipt in each):
         link = link_of(header["issue"]["uid"], receipt["holder"])
-        entry = find(tag_of(link, receipt["member"]))
+        entry = by_tag.get(tag_of(link, receipt["member"]))
         if entry is None:
             report.check("receipts", [f"The receipt for {title_of(receipt)} {missing}."])
         elif report.check("receipts", _entry_faults(receipt, entry, link)):

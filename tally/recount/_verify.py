@@ -1,6 +1,6 @@
 from collections.abc import Callable, Sequence
 
-from tally.recount._bundle import check_bundle
+from tally.recount._bundle import check_contents, recount
 from tally.recount._errors import UnreadableError
 from tally.recount._header import check_header, pin_faults
 from tally.recount._log import log_faults
@@ -38,9 +38,12 @@ def verify(
     if document["format"] in (BUNDLE, PROOF):
         check_header(report, document, fingerprint)
         _check_key(report, document["header"], key)
-        _check_result(report, document, own_receipts, pace)
         if own_log:
             report.check("log", log_faults(own_log, document["header"]))
+        if document["format"] == BUNDLE:
+            _check_bundle(report, document, own_receipts, pace)
+        else:
+            _check_proof(report, document, own_receipts)
     elif own_receipts or own_log or fingerprint or (key and document["format"] == LOG):
         raise UnreadableError("To compare this file with anything, name a bundle or a proof first.")
     elif document["format"] == LOG:
@@ -70,19 +73,21 @@ def _check_key(report: Report, signed: Document, key: str | None) -> None:
         report.check("key", pin_faults("key", signed["key"], key))
 
 
-def _check_result(report: Report, document: Document, receipts: list[Document], pace: Pace) -> None:
-    if document["format"] == BUNDLE:
-        check_bundle(report, document, pace)
-        entries = document["voters"]
-        missing = "belongs to nobody on this roll: its voter was struck, or DROPPED from it"
-    else:
-        check_proof(report, document)
-        entries, missing = [document["entry"]], "belongs to another voter than this proof"
-        # The voter's own copies come first: the site could leave out or outnumber any of them.
-        own = {(each["subject"], each["scope"]) for each in receipts}
-        receipts = receipts + [
-            each for each in document["receipts"] if (each["subject"], each["scope"]) not in own
-        ]
-    if receipts:
-        by_tag = {entry["tag"]: entry for entry in entries}
-        check_receipts(report, receipts, document["header"], by_tag.get, missing=missing)
+def _check_bundle(report: Report, bundle: Document, receipts: list[Document], pace: Pace) -> None:
+    pace.stage("hashing the snapshot")
+    countable = check_contents(report, bundle)
+    missing = "belongs to nobody on this roll: its voter was struck, or DROPPED from it"
+    check_receipts(report, receipts, bundle["header"], bundle["voters"], missing=missing)
+    if countable:
+        recount(report, bundle, pace)
+
+
+def _check_proof(report: Report, proof: Document, own_receipts: list[Document]) -> None:
+    check_proof(report, proof)
+    # The voter's own copies come first: the site could leave out or outnumber any of them.
+    own = {(each["subject"], each["scope"]) for each in own_receipts}
+    others = [each for each in proof["receipts"] if (each["subject"], each["scope"]) not in own]
+    missing = "belongs to another voter than this proof"
+    check_receipts(
+        report, own_receipts + others, proof["header"], [proof["entry"]], missing=missing
+    )

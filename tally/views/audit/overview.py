@@ -6,7 +6,9 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from delegation.models import Issue
+from delegation.queries.rolls import issue_roll
 from delegation.views.base import signed_in
+from delegation.weights import from_millionths
 from tally.models import Result
 from tally.models.recounts import FirstChoiceCount, Recount
 from tally.models.results import Bundle
@@ -61,6 +63,7 @@ def overview(request: HttpRequest, issue_id: int) -> HttpResponse:
         context
         | {
             "result": result,
+            "roll_weight": from_millionths(sum(issue_roll(issue).values())),
             "counts": [
                 (label, each, each.result and result_sentence(issue, each.result))
                 for label, each in counts

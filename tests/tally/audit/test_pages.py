@@ -7,6 +7,7 @@ from django.utils.html import strip_tags
 from playwright.sync_api import expect
 
 from delegation.models import Ballot, LogEntry, Ranking
+from delegation.services import lifecycle
 from delegation.services.people import erase_voter
 from tally import auditing
 from tally.models import Result
@@ -79,7 +80,7 @@ def test_each_look_at_confidential_ballots_is_logged(confidential, ana, auditor,
 
     assert "Yes" not in read(auditor, "issue-audit-voter", confidential.pk, position)
     assert "Cy Yes" in read(auditor, "issue-casters", confidential.pk)
-    assert "Ana Represented 1. Ben 2. Cy" in read(auditor, "issue-audit-snapshot", confidential.pk)
+    assert "Ballot Yes Weight 2" in read(auditor, "issue-audit-snapshot", confidential.pk)
     looks = LogEntry.objects.filter(action="ballots.viewed").values_list("actor", flat=True)
     assert list(looks) == [auditor.pk] * 2
 
@@ -113,10 +114,16 @@ def test_the_overview_balances_and_compares(play, group, ana, cy, dee, auditor, 
 
     page = read(auditor, "issue-audit", issue.pk)
 
-    assert "Cast 2 Represented + 3 Isolated + 1 Weight of the roll = 6" in page
+    assert "Cast 2 Represented + 3 Isolated + 1 Weight of the roll = 6 That matches" in page
     assert "As counted The motion passed. Weight taking part: 5 of 6" in page
     assert "first choices only Different outcome The motion did not pass. " in page
     assert "direct votes only Different outcome Yes and no are tied" in page
+
+
+def test_the_balance_is_held_against_the_groups_own_records(closed, ana, auditor, read):
+    ana.memberships.update(weight_millionths=3_000_000)
+
+    assert "with its corrections weighs 6." in read(auditor, "issue-audit", closed.pk)
 
 
 def test_a_recount_notices_a_result_edited_in_the_database(closed, auditor, read):
@@ -156,7 +163,7 @@ def test_a_receipt_is_only_for_its_voter(closed, admin, client_of):
 
 def test_an_auditor_recounts_with_one_click_on_accessible_pages(worker, play, auditor, browse):
     issue = play()
-    build.lifecycle.close_issue(actor=None, issue=issue)
+    lifecycle.close_issue(actor=None, issue=issue)
     page = browse(auditor, reverse("issue-audit", args=[issue.pk]), viewport=PHONE)
 
     page.get_by_role("button", name="Recount now").click()

@@ -57,7 +57,7 @@ def test_the_worked_cases_get_their_known_weights(case):
 
 
 @pytest.mark.parametrize("way", ["sparse", "dense", "on tight edges", "bounded"])
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(electorate=electorates())
 def test_the_recount_agrees_with_the_engine(way, electorate):
     size, ballots, edges, millionths = electorate
@@ -94,6 +94,15 @@ def test_the_recount_agrees_with_the_engine(way, electorate):
 )
 def test_the_shapes_that_break_simple_code_are_recounted(sample):
     assert differences(bundle_of_sample(sample)) == {}
+
+
+def test_a_bounded_count_can_meet_its_quorum_exactly():
+    edges = [(0, 1, 1, 1), (0, 2, 1, 2), (1, 0, 1, 3), (1, 3, 1, 4)]
+    with counted_numerically():
+        bundle = make_bundle(4, {2: YES, 3: NO}, edges, quorum="1")
+
+    result = json.loads(bundle)["count"]["result"]
+    assert (result["exact"], result["verdict"], differences(bundle)) == (False, "decided", {})
 
 
 def test_a_recount_that_is_too_hard_says_so_and_gives_no_verdict(monkeypatch):

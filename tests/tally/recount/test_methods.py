@@ -49,10 +49,15 @@ def test_both_counts_give_the_same_outcome(method):
     dice, verdicts = random.Random(method), set()
     for _ in range(1_000):
         rules, ballots = random_election(method, dice)
-        roll = sum(weight for _, weight in ballots) + Fraction(dice.randint(1, 3))
+        taking_part = sum((weight for _, weight in ballots), Fraction(0))
+        roll = taking_part + dice.randint(1, 3)
         error = dice.choice([Fraction(0), Fraction(0), Fraction(1, 10**12), Fraction(1, 2)])
         site = methods.count(
-            snapshot.rules_of({"rules": rules}), ballots, roll_weight=roll, error_bound=error
+            snapshot.rules_of({"rules": rules}),
+            ballots,
+            roll_weight=roll,
+            error_bound=error,
+            taking_part=taking_part,
         )
 
         recounted = _methods.count(
@@ -60,6 +65,7 @@ def test_both_counts_give_the_same_outcome(method):
             {number: content for number, (content, _) in enumerate(ballots)},
             {number: flint(weight) for number, (_, weight) in enumerate(ballots)},
             roll=flint(roll),
+            taking_part=flint(taking_part),
             error=flint(error),
             pace=Pace(60, print),
         )
