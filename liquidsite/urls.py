@@ -17,5 +17,4 @@ urlpatterns = [
     path("", include("tally.routes.ranking")),
     path("", include("tally.routes.organizer")),
     path("", include("tally.routes.audit")),
-    path("", include("liquidsite.pending_urls")),
 ]

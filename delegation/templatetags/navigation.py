@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from django import template
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
@@ -23,7 +23,7 @@ def group_link(context: template.RequestContext, group: Group) -> str:
     """A link, or only the name for someone who has left the group."""
     if not visible_groups(context["user"]).filter(pk=group.pk).exists():
         return group.name
-    return format_html('<a href="{}">{}</a>', _url("group", group.slug), group.name)
+    return format_html('<a href="{}">{}</a>', reverse("group", args=[group.slug]), group.name)
 
 
 @register.inclusion_tag("parts/tabs.html", takes_context=True)
@@ -61,13 +61,6 @@ def _tabs(
     key: int | str,
     offered: list[tuple[str, str, bool]],
 ) -> dict[str, Any]:
-    tabs = [Tab(_url(name, key), text) for name, text, shown in offered if shown]
+    tabs = [Tab(reverse(name, args=[key]), text) for name, text, shown in offered if shown]
     above = [tab for tab in tabs if context.request.path.startswith(tab.url)]
     return {"label": label, "tabs": tabs, "current": max(above, default=None)}
-
-
-def _url(name: str, key: int | str) -> str:
-    try:
-        return reverse(name, args=[key])
-    except NoReverseMatch:
-        return f"#{name}"
