@@ -28,7 +28,7 @@ def distinct(cells: "Cells") -> tuple[list[str], Integers]:
     values: list[str] = []
     codes = np.empty(cells.size, np.int64)
     for rows in _blocks(cells.size):
-        first = firsts[rows]
+        first = firsts[rows].astype(np.int64)
         for place in np.flatnonzero(cells.differ(rows, first)).tolist():
             first[place] = strays.setdefault(cells.at(rows[place]), rows[place])
         new = rows[first == rows]
@@ -67,7 +67,8 @@ class Cells:
         shifts = np.repeat(starts - (ends - lengths), lengths)
         gathered = self._bytes[np.arange(len(shifts)) + shifts]
         gathered[ends - 1] = ord(END)
-        return gathered.tobytes().decode().split(END)[:-1]
+        joined: bytes = gathered.tobytes()
+        return joined.decode().split(END)[:-1]
 
     def hashes(self, rows: Integers) -> Words:
         hashes = np.zeros(len(rows), np.uint64)

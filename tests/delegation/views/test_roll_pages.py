@@ -146,3 +146,8 @@ def test_an_import_works_without_javascript_and_says_when_no_worker_comes(client
     uploads.process_upload(upload.pk)
 
     assert ("The list is imported" in client.get(page).text, listed(client)) == (True, [("Nia", 1)])
+
+
+def test_a_paste_beyond_the_limit_is_pointed_to_the_file_upload(client, settings):
+    page = client.post(f"{ROLL}import/", {"text": "x" * (settings.DATA_UPLOAD_MAX_MEMORY_SIZE + 1)})
+    assert (page.status_code, "upload it as a file" in page.text) == (400, True)
