@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat
 
 from ._arrays import Integers, objects, sum_by
 from ._chain import Chain
-from ._doubles import chances, solve_in_doubles, to_digits
+from ._doubles import Equations, chances, to_digits
 from ._effort import Effort, bits_for
 from ._elimination import Balance, Meter, TooHard, Values
 from ._errors import LimitExceeded
@@ -118,7 +118,8 @@ class _Refiner:
         from scipy.sparse import eye_array
 
         self.chain = chain
-        self.matrix = eye_array(chain.size, format="csr") - chances(chain)[:, : chain.size]
+        moves = chances(chain)[:, : chain.size]
+        self.equations = Equations(eye_array(chain.size, format="csr") - moves)
 
     def solve(self, ends: list[int], *, per_step: int, goal: int) -> Integers:
         """Integers h, given at the sinks, with |per_step + P h - h| ≤ goal at every state."""
@@ -133,5 +134,5 @@ class _Refiner:
             if before and worst > before // 2:
                 raise TooHard
             before = worst
-            digits, shift = to_digits(*solve_in_doubles(self.matrix, residual, worst, goal), 62)
+            digits, shift = to_digits(*self.equations.solve(residual, worst, goal), 62)
             values[: chain.size] += digits.astype(object) << shift

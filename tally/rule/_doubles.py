@@ -1,5 +1,6 @@
 """Corrections in floating point. They are only proposals, which integer arithmetic then checks."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from ._arrays import Integers
 from ._chain import Chain
 from ._elimination import TooHard
 
-_MAX_ITERATIONS = 1500
+_MAX_ITERATIONS = 300
+#: Plain iteration has stalled if it leaves more than this part of the residual.
+_STALLED = 1e-4
 #: The most that one solve is asked to shrink the residual by.
 _BEST_GAIN = 1e-11
 
@@ -25,23 +28,50 @@ def chances(chain: Chain) -> Any:
     return csr_array((entries, chain.targets, chain.starts), shape=shape)
 
 
-def solve_in_doubles(matrix: Any, residual: Integers, error: int, goal: int) -> tuple[Doubles, int]:
-    """A correction that should take the error to the goal, or a good part of the way.
+class Equations:
+    """A sparse system that is solved again and again, for ever smaller residuals.
 
-    It is given as doubles times 2**exponent, so that the integers may have any length.
+    Plain iteration suits graphs that mix quickly, whose factors would fill in. Where it stalls, as
+    on graphs of near neighbours, an incomplete factorization is cheap and takes it the rest.
     """
-    exponent = error.bit_length()
-    excess = max(0, exponent - 900)
-    doubles = (residual >> excess if excess else residual).astype(float)
-    gain = max(_BEST_GAIN, goal / error / 16)
-    with np.errstate(all="ignore"):
-        correction = _bicgstab(matrix, np.ldexp(doubles, excess - exponent), gain)
-    if not np.isfinite(correction).all():
-        raise TooHard
-    return correction, exponent
+
+    def __init__(self, matrix: Any) -> None:
+        self._matrix = matrix
+        self._factors: Any = None
+
+    def solve(self, residual: Integers, error: int, goal: int) -> tuple[Doubles, int]:
+        """A correction that should take the error to the goal, or a good part of the way.
+
+        It is given as doubles times 2**exponent, so that the integers may have any length.
+        """
+        exponent = error.bit_length()
+        excess = max(0, exponent - 900)
+        doubles = (residual >> excess if excess else residual).astype(float)
+        gain = max(_BEST_GAIN, goal / error / 16)
+        with np.errstate(all="ignore"):
+            correction = self._iterate(np.ldexp(doubles, excess - exponent), gain)
+        if not np.isfinite(correction).all():
+            raise TooHard
+        return correction, exponent
+
+    def _iterate(self, side: Doubles, gain: float) -> Doubles:
+        from scipy.sparse.linalg import spilu
+
+        matrix = self._matrix
+        if self._factors is None:
+            solution = _bicgstab(matrix.dot, side.copy(), gain)
+            left = side - matrix @ solution
+            if _dot(left, left) <= max(2 * gain, _STALLED) ** 2 * _dot(side, side):
+                return solution
+            try:
+                self._factors = spilu(matrix.tocsc(), 1e-7, fill_factor=30, diag_pivot_thresh=0)
+            except RuntimeError:  # singular, as far as doubles can tell
+                raise TooHard from None
+        nearly = self._factors.solve
+        return np.asarray(nearly(_bicgstab(lambda vector: matrix @ nearly(vector), side, gain)))
 
 
-def _bicgstab(matrix: Any, residual: Doubles, gain: float) -> Doubles:
+def _bicgstab(multiply: Callable[[Doubles], Doubles], residual: Doubles, gain: float) -> Doubles:
     """Van der Vorst's method, which uses up `residual`.
 
     SciPy's takes the right-hand side as its shadow vector. That breaks down at once when the side
@@ -51,13 +81,13 @@ def _bicgstab(matrix: Any, residual: Doubles, gain: float) -> Doubles:
     solution, direction = np.zeros_like(residual), residual.copy()
     enough, rho = gain**2 * _dot(residual, residual), _dot(shadow, residual)
     for _ in range(_MAX_ITERATIONS if residual.any() else 0):
-        image = matrix @ direction
+        image = multiply(direction)
         alpha = rho / _dot(shadow, image)
         solution += alpha * direction
         residual -= alpha * image
         if not _dot(residual, residual) > enough:  # also if it is NaN
             break
-        smoothed = matrix @ residual
+        smoothed = multiply(residual)
         omega = _dot(smoothed, residual) / _dot(smoothed, smoothed)
         solution += omega * residual
         smoothed *= omega

@@ -20,6 +20,8 @@ Eliminated: TypeAlias = list[tuple[int, fmpq, Values]]
 
 #: A state whose elimination would touch more pairs than this is left to the dense solver.
 MAX_FILL = 64
+#: With no more states than this, the dense solver is quicker than any bookkeeping.
+MAX_DIRECT = 12
 
 
 class TooHard(Exception):  # noqa: N818
@@ -62,6 +64,11 @@ class Balance:
 
     def solve(self, meter: Meter, wanted: Collection[int] | None = None) -> Values:
         """The values of all states, or of those wanted and a few more."""
+        if len(self.rates) <= MAX_DIRECT:
+            values = self._solve_densely()
+            bits = next(iter(values.values())).height_bits()
+            meter.charge(6 * len(values), bits)
+            return values
         eliminated = self.shrink(meter)
         if wanted is not None:
             eliminated = _needed_for(set(wanted), eliminated)
@@ -69,9 +76,7 @@ class Balance:
             return substitute(eliminated, {}, meter)
         bits = self.pay_for_core(meter)
         meter.foresee(2 * (len(self.rates) + len(eliminated)), bits)
-        inflow = fmpq_mat(len(self.rates), 1, [self.inflow[state] for state in self.rates])
-        solution = self.matrix().solve(inflow).entries()
-        return substitute(eliminated, dict(zip(self.rates, solution, strict=True)), meter)
+        return substitute(eliminated, self._solve_densely(), meter)
 
     def determinant(self, meter: Meter) -> fmpq:
         """By the matrix tree theorem, the weight of all forests that lead out of the states."""
@@ -149,6 +154,10 @@ class Balance:
             for target, rate in row.items():
                 matrix[number[target], number[state]] = -rate
         return matrix
+
+    def _solve_densely(self) -> Values:
+        inflow = fmpq_mat(len(self.rates), 1, [self.inflow[state] for state in self.rates])
+        return dict(zip(self.rates, self.matrix().solve(inflow).entries(), strict=True))
 
 
 def _needed_for(states: set[int], eliminated: Eliminated) -> Eliminated:

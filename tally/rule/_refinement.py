@@ -12,7 +12,7 @@ from flint import fmpq
 
 from ._arrays import Integers, objects, sum_by
 from ._chain import Chain
-from ._doubles import chances, solve_in_doubles, to_digits
+from ._doubles import Equations, chances, to_digits
 from ._elimination import Balance, Meter, TooHard, substitute
 from ._exact import StepLists
 
@@ -118,7 +118,8 @@ class _Corrector:
 
         self.chain, self.inflow = chain, inflow
         shape = chain.size + chain.sinks, chain.size
-        self.matrix = eye_array(chain.size, format="csr") - chances(chain).T.tocsr()[: chain.size]
+        moves = chances(chain).T.tocsr()[: chain.size]
+        self.equations = Equations(eye_array(chain.size, format="csr") - moves)
         self.odds: Any = None
         if _has_short_odds(chain):
             odds = chain.odds.astype(np.int64)
@@ -126,7 +127,7 @@ class _Corrector:
 
     def improve(self, flow: Flow, goal: int) -> Flow:
         chain = self.chain
-        correction, exponent = solve_in_doubles(self.matrix, flow.residual, flow.error, goal)
+        correction, exponent = self.equations.solve(flow.residual, flow.error, goal)
         if self.odds is None:
             digits, shift = to_digits(correction, exponent, 62)
             through = flow.through + (digits.astype(object) << shift)

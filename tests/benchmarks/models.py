@@ -120,3 +120,14 @@ def _from_table(table):
     voters = np.repeat(np.arange(size), delegates)
     ranks = np.tile(np.arange(1, delegates + 1), size)
     return Sample(np.zeros(size, bool), voters, table.ravel(), ranks).with_casting(0.2)
+
+
+def side_by_side(left, right):
+    """One electorate made of two that have nothing to do with each other."""
+    shift = len(left.casts)
+    moved = right._replace(voters=right.voters + shift, delegates=right.delegates + shift)
+    parts = [
+        part._replace(shares=np.ones_like(part.ranks)) if part.shares is None else part
+        for part in (left, moved)
+    ]
+    return Sample(*map(np.concatenate, zip(*parts, strict=True)))

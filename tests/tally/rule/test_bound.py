@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tally.rule import DEFAULT_PRECISION, NoProof, _effort, assign
+from tally.rule import DEFAULT_PRECISION, NoProof, _doubles, _effort, assign
 from tests.benchmarks import models, shapes
 from tests.tally.rule.electorates import FIGURE_1, LOPSIDED, distance, electorates, small
 
@@ -83,3 +83,32 @@ def test_no_number_is_given_when_no_proof_is_found(monkeypatch):
 def test_the_precision_must_be_exact_and_not_negative(precision):
     with pytest.raises(ValueError, match="precision must be"):
         FIGURE_1.assign(precision=precision)
+
+
+def test_one_vote_in_a_tangle_is_followed_numerically_without_elimination(monkeypatch):
+    assignment = assign(models.two_tied(20_000).electorate())
+    monkeypatch.setattr(_effort, "_LAST_RESORT", 0)
+    monkeypatch.setattr(_effort, "_USUAL", 0)
+    monkeypatch.setattr(_effort, "_USUAL_PER_STEP", 0)
+    row = assignment.representatives(0)
+    assert 0 < row.error_bound <= DEFAULT_PRECISION
+    assert abs(sum(row.shares.values()) - 1) <= row.error_bound
+
+
+def test_a_bounded_result_lists_the_factors_that_the_count_itself_could_skip():
+    path, weights = shapes.pull_to_the_middle(400)
+    assignment = assign(models.side_by_side(path, models.two_tied(20_000)).electorate())
+    factors = dict(assignment.certificate()["bound"]["factors"])
+    assert [factors.get(voter, "1") for voter in range(200)] == [str(9**k) for k in range(200)]
+    assert all(abs(assignment.weights[s] - w) <= assignment.error_bound for s, w in weights.items())
+
+
+def test_a_factorization_takes_over_where_plain_iteration_stalls(monkeypatch):
+    monkeypatch.setattr(_doubles, "_MAX_ITERATIONS", 2)
+    sample = models.spatial(500, delegates=6).with_casting(0.02)
+    electorate = sample._replace(ranks=[1] * 3000).electorate()
+    true = assign(electorate)
+    monkeypatch.setattr(_effort, "_LAST_RESORT", 0)
+    given = assign(electorate, prefer_exact=False)
+    assert true.exact
+    assert 0 < distance(given.weights, true.weights) <= given.error_bound <= DEFAULT_PRECISION

@@ -61,7 +61,8 @@ def test_rounds_and_the_search_contract_alike(example):
 def test_elimination_and_the_dense_solver_agree(example):
     with patch.object(_elimination, "MAX_FILL", 0):
         weights, rows = example.assign().weights, example.assign().all_representatives()
-    assignment = example.assign()
+    with patch.object(_elimination, "MAX_DIRECT", 0):
+        assignment = example.assign()
     assert assignment.weights == weights
     assert assignment.all_representatives() == rows
     assert rows_of(assignment, len(rows)) == [row.shares for row in rows]

@@ -1,6 +1,6 @@
 import pytest
 
-from tally.rule import Assignment, assign
+from tally.rule import Assignment, _effort, assign
 from tests.benchmarks import shapes
 
 
@@ -29,3 +29,11 @@ def test_what_is_stored_grows_with_the_voters_not_with_their_shares():
     assignment = assign(sample.electorate())
     assert len(assignment.representatives(0).shares) == 10_000
     assert len(assignment.to_bytes()) < 100 * 10_000
+
+
+@pytest.mark.parametrize("exit_rank", [1, 2], ids=["open", "closed"])
+def test_a_long_path_takes_work_in_proportion_to_its_length(monkeypatch, exit_rank):
+    monkeypatch.setattr(_effort, "_USUAL", 0)
+    monkeypatch.setattr(_effort, "_LAST_RESORT", 0)
+    sample, weights = shapes.pull_to_the_middle(10_000, exit_rank)
+    assert assign(sample.electorate()).weights == weights
