@@ -18,7 +18,7 @@ POSITION_TYPE = "<i4"
 
 
 class SealedCount(NamedTuple):
-    count: Count
+    counted: Count
     header: Document  # lacks the log's head and the key
     packed_count: bytes  # the bundle's `count`, canonical and compressed
     heaviest_first: bytes  # the casters' positions

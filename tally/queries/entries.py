@@ -63,7 +63,7 @@ def entries_at(issue: Issue, loaded: LoadedAssignment, positions: Iterable[int])
     """These hold ballots: see `look_at_ballots` before showing any."""
     archive, assignment = load_archive(issue), loaded.assignment
     stored = {int(position): archive.entry(int(position)) for position in positions}
-    ranked = {
+    ranked: dict[int, list[list[int]]] = {
         position: entry["ranking"]["delegates"] if entry["ranking"] else []
         for position, entry in stored.items()
     }

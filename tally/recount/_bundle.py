@@ -47,7 +47,7 @@ def _content_faults(bundle: Document) -> Iterator[str]:
         yield "The voters' entries are not those that were signed."
     if digest("count", canonical(bundle["count"])) != header["count_digest"]:
         yield "The weights, the result or the certificate are not those that were signed."
-    if len(bundle.get("names", voters)) != len(voters):
+    if "names" in bundle and len(bundle["names"]) != len(voters):
         yield "There is not one name for each voter."
 
 

@@ -20,14 +20,14 @@ def count_closed_issue(issue: Issue) -> None:
     sealed = offload.run(count_and_seal, packed)
     with transaction.atomic():
         _publish_once(issue, sealed)
-        store_assignment(issue, sealed.count.assignment, sealed.count.turnout)
+        store_assignment(issue, sealed.counted.assignment, sealed.counted.turnout)
 
 
 def _publish_once(issue: Issue, sealed: SealedCount) -> None:
     signer = site_signer()
     header = sealed.header | {"log_head": log.head_of(issue.group), "key": signer.public_key}
     fingerprint = fingerprint_of(header)
-    fields = {"counted_at": database.now(), "outcome": sealed.count.outcome}
+    fields = {"counted_at": database.now(), "outcome": sealed.counted.outcome}
     if not Result.objects.get_or_create(
         issue=issue, defaults=fields | {"fingerprint": fingerprint}
     )[1]:
