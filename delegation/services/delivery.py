@@ -33,7 +33,7 @@ _PAUSED = "mail-paused"
 
 
 class _ServerUnusableError(Exception):
-    """No letter can be sent for now, and none of them is to blame."""
+    """No letter can be sent for now. Those that wait lose no attempt by it."""
 
 
 def queue_delivery() -> None:
@@ -89,7 +89,8 @@ def _send_all(claimed: QuerySet[Letter]) -> None:
             claimed.filter(mailing=mailing, voter__in=by_voter.keys() - concerned).delete()
             composer = Composer(mailing)
             for voter_id in sorted(concerned):
-                if not _send(server, composer, by_voter[voter_id]) or time.monotonic() > turn_ends:
+                _send(server, composer, by_voter[voter_id])
+                if time.monotonic() > turn_ends:
                     return
 
 
@@ -101,7 +102,7 @@ def _connection() -> Iterator[BaseEmailBackend]:
     try:
         try:
             server.open()
-        except OSError as error:
+        except (OSError, UnicodeError) as error:
             raise _ServerUnusableError(_describe(error)) from error
         yield server
     finally:
@@ -109,8 +110,7 @@ def _connection() -> Iterator[BaseEmailBackend]:
             server.close()
 
 
-def _send(server: BaseEmailBackend, composer: Composer, letter: Letter) -> bool:
-    """Send one letter and record what came of it. False if the connection is lost."""
+def _send(server: BaseEmailBackend, composer: Composer, letter: Letter) -> None:
     try:
         server.send_messages([composer.message(letter)])
     except smtplib.SMTPSenderRefused as error:
@@ -118,7 +118,8 @@ def _send(server: BaseEmailBackend, composer: Composer, letter: Letter) -> bool:
     except OSError as error:  # which includes all that smtplib raises
         code = _reply(error)[0]
         _record_failure(letter, _describe(error), for_good=code >= 500)
-        return code not in {0, 421}
+        if code in {0, 421}:  # it hung up, as servers do to a sender who is too fast
+            raise _ServerUnusableError(_describe(error)) from error
     except DatabaseError:
         raise
     except Exception as error:  # one unwritable letter must not block those behind it
@@ -126,7 +127,6 @@ def _send(server: BaseEmailBackend, composer: Composer, letter: Letter) -> bool:
         _record_failure(letter, _describe(error), for_good=True)
     else:
         _record(letter, state=Letter.State.SENT, error="")
-    return True
 
 
 def _record_failure(letter: Letter, error: str, *, for_good: bool) -> None:

@@ -1,7 +1,7 @@
 """Put mail in the outbox, in the caller's transaction. `delivery` sends it."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import islice
 
 from django.conf import settings
@@ -16,6 +16,8 @@ from delegation.queries.rolls import issue_roll
 from delegation.services import log
 
 _LETTERS_PER_STATEMENT = 5_000
+# Letters go out in the order of `due_at`. These cannot wait behind a large roll's other mail.
+_HEAD_START = dict.fromkeys([Mailing.Kind.REMINDER, Mailing.Kind.STRUCK], timedelta(days=1))
 
 
 @transaction.atomic
@@ -77,7 +79,7 @@ def _write_letters(mailing: Mailing, voter_ids: Iterable[int]) -> int:
     values = {
         "mailing_id": mailing.pk,
         "state": Letter.State.WAITING.value,
-        "due_at": database.now(),
+        "due_at": database.now() - _HEAD_START.get(Mailing.Kind(mailing.kind), timedelta()),
         "attempts": 0,
         "error": "",
     }

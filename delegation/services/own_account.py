@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from delegation.errors import InvalidError
 from delegation.models import Voter
 from delegation.queries.access import require_admin
+from delegation.queries.accounts import groups_of
 from delegation.services import log
 from delegation.services.accounts import lock_account, set_checked_name
 
@@ -22,9 +23,13 @@ def update_account(*, voter: Voter, name: str, language: str, time_zone: str) ->
     if time_zone and time_zone not in available_timezones():
         raise InvalidError(_("There is no time zone of this name."), field="time_zone")
     lock_account(voter)
+    former_name = voter.name
     set_checked_name(voter, name)
     voter.language, voter.time_zone = language, time_zone
     voter.save(update_fields=["name", "folded_name", "language", "time_zone"])
+    if voter.name != former_name:  # taking a trusted delegate's name should leave a trace
+        for group in [None, *groups_of(voter)]:
+            log.record("voter.renamed", actor=voter, group=group, voter=voter.pk)
 
 
 def end_sessions(*, voter: Voter) -> None:

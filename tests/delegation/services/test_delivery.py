@@ -9,6 +9,7 @@ from delegation.models import Group, Voter
 from delegation.models.mail import Letter, Mailing
 from delegation.queries.mail import backlog, mail_data
 from delegation.services import delivery, members, people
+from delegation.services.corrections import correct_roll
 from delegation.services.delivery import deliver
 from delegation.services.invitations import invite
 from tests.support import build
@@ -108,6 +109,28 @@ def test_mail_outlasts_a_server_that_is_down(smtp, invited, ana, ben, cy):
     smtp.start()
     deliver()
     assert smtp.subjects() == {voter.email: INVITED for voter in (ana, ben, cy)}
+
+
+def test_a_server_that_says_slow_down_is_left_alone_for_a_while(
+    smtp, invited, ben, django_capture_on_commit_callbacks
+):
+    smtp.refusals[ben.email] = "421 Too many messages"
+    with django_capture_on_commit_callbacks() as rings:
+        deliver()
+    assert (len(smtp.messages), rings) == (1, [])
+
+    smtp.refusals.clear()
+    let_time_pass()
+    deliver()
+    assert len(smtp.messages) == 3
+
+
+def test_a_struck_voter_s_letter_goes_ahead_of_the_queue(smtp, invited, issue, dee, monkeypatch):
+    monkeypatch.setattr(delivery, "LETTERS_PER_TURN", 1)
+    correct_roll(actor=None, issue=issue, voter=dee, weight=None, reason="Not a member")
+    deliver()
+
+    assert smtp.subjects() == {dee.email: ["You were struck from the roll: Buy the orchard"]}
 
 
 def test_a_refused_sender_is_no_recipient_s_fault(smtp, invited, ana):

@@ -24,6 +24,7 @@ def test_a_voter_sets_their_name_language_zone_and_mail(client_of, ana):
 
     assert (ana.name, ana.folded_name, ana.time_zone) == ("Ana Ó", "ana o", "Asia/Tokyo")
     assert wanted_kinds(ana) == ["result"]
+    assert LogEntry.objects.filter(action="voter.renamed", actor=ana).count() == 2
     assert (page["Content-Language"], '<html lang="de">' in page.text) == ("de", True)
 
 
