@@ -57,9 +57,13 @@ def confirm_ranking(*, voter: Voter, scope: Scope, replaces: int | None = None) 
 def check_ranking(voter: Voter, scope: Scope, delegates: Sequence[Delegate]) -> None:
     """Refuse a ranking that cannot be saved. A delegate who has dropped out may stay in it."""
     check_shape(voter.pk, delegates)
-    latest = latest_ranking(scope, voter)
-    kept = delegates_of(latest) if latest else []
-    check_delegates(scope, {each.id for each in delegates} - {each.id for each in kept})
+    ids = {each.id for each in delegates}
+    try:
+        check_delegates(scope, ids)
+    except InvalidError:  # rare, so only now is the saved ranking worth reading
+        latest = latest_ranking(scope, voter)
+        kept = delegates_of(latest) if latest else []
+        check_delegates(scope, ids - {each.id for each in kept})
 
 
 def check_shape(voter_id: int, delegates: Sequence[Delegate]) -> None:
