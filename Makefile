@@ -28,6 +28,13 @@ bench-rule: .venv/dev.installed
 bench-site: .venv/dev.installed
 	$(BIN)/python -m tests.benchmarks.load
 
+# Needs GNU gettext. The compiled catalogues are committed, so that nothing else does.
+messages: export LIQUIDSITE_DATA_DIR = .venv/lint-data
+messages: .venv/dev.installed
+	$(BIN)/liquidsite makemessages $(if $(NEW),--locale $(NEW),--all)
+	for po in liquidsite/locale/*/LC_MESSAGES/django.po; do \
+		msgfmt --check-format --statistics --output-file $${po%.po}.mo $$po || exit; done
+
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header --no-annotate
 
