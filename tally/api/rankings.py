@@ -65,7 +65,7 @@ class OwnRanking(Endpoint):
             saved = rankings.save_ranking(
                 voter=self.voter, scope=scope, delegates=delegates, **body
             )
-        return _ranking(saved)
+        return _ranking(saved, sorted(delegates, key=lambda each: each.rank))
 
     @extend_schema(responses={200: RankingSerializer})
     def delete(self, request: Request, **route: Any) -> Response:
@@ -87,10 +87,10 @@ class Confirmation(Endpoint):
         return _ranking(rankings.confirm_ranking(voter=self.voter, scope=scope, **body))
 
 
-def _ranking(version: Ranking | None) -> Response:
+def _ranking(version: Ranking | None, known: list[Delegate] | None = None) -> Response:
     delegates = [
         {"id": each.id, "rank": each.rank} | ({"share": str(each.share)} if each.share else {})
-        for each in (delegates_of(version) if version else [])
+        for each in known or (delegates_of(version) if version else [])
     ]
     return Response(
         {

@@ -63,9 +63,14 @@ def frozen(process):
         os.killpg(process.pid, signal.SIGCONT)
 
 
-def set_deadline(election, seconds):
-    deadline = datetime.now(UTC) + timedelta(seconds=seconds)
-    election.expect("POST", f"{election.path}extend/", json={"deadline": deadline.isoformat()})
+def set_deadline(election):
+    """As soon as can be. On a busy machine that instant may pass on the way, so try again."""
+
+    def accepted():
+        body = {"deadline": (datetime.now(UTC) + timedelta(seconds=1)).isoformat()}
+        return election.request("POST", f"{election.path}extend/", json=body).ok
+
+    eventually(accepted)
 
 
 def finish(election):
@@ -96,17 +101,18 @@ def test_a_worker_whose_children_are_killed_mid_count_carries_on(stack, election
             os.kill(int(child), signal.SIGKILL)
 
     election.check_standings()
-    set_deadline(election, seconds=3)  # only the sweep can close it
+    set_deadline(election)  # only the sweep can close it
     election.check_count()
 
 
 def test_a_worker_killed_at_each_step_of_a_close_publishes_one_result(stack, election):
     election.write()
+    stack.worker.kill()
+    set_deadline(election)
     with held_up_at(stack, "tally_bundle") as await_publishing:
         with held_up_at(stack, "tally_snapshot") as await_freezing:
-            with frozen(stack.worker):
-                set_deadline(election, seconds=3)
             with held_up_at(stack, "delegation_logentry") as await_closing:
+                stack.worker.start()
                 await_closing()
                 stack.worker.kill()
             assert 409 in election.write()
@@ -216,7 +222,7 @@ def test_each_of_hundreds_of_writes_that_race_the_close_is_counted_or_refused(el
 def test_each_write_that_races_the_deadline_is_counted_or_refused(election):
     with election.writing():
         election.await_answers(20)
-        set_deadline(election, seconds=3)
+        set_deadline(election)
         election.await_answers(20, status=409)
 
     assert election.ledger.doubts() == []

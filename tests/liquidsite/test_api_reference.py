@@ -38,7 +38,7 @@ def test_the_description_is_valid_public_and_keeps_the_promised_routes(tmp_path)
 
 
 def test_schemathesis_finds_no_fault(live_server, group, topic, admin, ana, tmp_path):
-    """SCHEMATHESIS="--phases=coverage,fuzzing --max-examples=50" makes this a deep search."""
+    """SCHEMATHESIS="--phases=fuzzing --max-examples=100" makes this a deep search."""
     members.set_membership(actor=None, group=group, voter=admin)
     secret = create_token(actor=None, voter=admin)
     create_token(actor=None, voter=admin)
