@@ -1,0 +1,88 @@
+"""The whole table is played once, and the tests read the record of it."""
+
+import random
+from datetime import timedelta
+from typing import NamedTuple
+
+import pytest
+from django.apps import apps
+from django.core import mail
+from django.core.cache import cache
+from django.core.management.color import no_style
+from django.db import connection
+from django.utils import timezone
+
+from delegation import database
+from tests.access import scene as scenes
+from tests.access.rows import EVERYONE, INSIDERS, LOOKS
+from tests.access.table import TABLE
+from tests.access.visiting import Visit, Visitors, rolled_back
+
+
+class Record(NamedTuple):
+    visits: list[Visit]
+    letters: list[mail.EmailMessage]
+
+
+class Records(NamedTuple):
+    whole: Record
+    swapped: Record  # only what insiders can read, after the scene's other ending
+
+
+class Clock:
+    """Moves only when the database is asked, so that both endings happen at the same instants."""
+
+    def __init__(self, at):
+        self.at = at
+
+    def tick(self):
+        self.at += timedelta(milliseconds=1)
+        return self.at
+
+
+@pytest.fixture(scope="session")
+def records(django_db_setup, django_db_blocker):
+    clock = Clock(scenes.START)
+    with django_db_blocker.unblock(), pytest.MonkeyPatch.context() as patch, rolled_back():
+        patch.setattr(database, "now", clock.tick)
+        patch.setattr(timezone, "now", lambda: clock.at)
+        patch.setattr(random.SystemRandom, "shuffle", lambda self, voter_ids: voter_ids.sort())
+        scene = scenes.begin()
+        clock.at = scenes.ENDING
+        visitors = Visitors(scene)
+        visitors.note_first_use_of_tokens()
+        return Records(*(_play(scene, visitors, clock, swapped) for swapped in (False, True)))
+
+
+@pytest.fixture
+def visits(records):
+    return records.whole.visits
+
+
+def _play(scene, visitors, clock, swapped):
+    clock.at, mail.outbox, visits = scenes.ENDING + timedelta(minutes=1), [], []
+    cache.clear()
+    _rewind_ids()
+    with rolled_back():
+        scenes.end(scene, swapped=swapped)
+        letters, names = list(mail.outbox), scenes.names_in_paths(scene)
+        for row, method, role in _requests(only_reading=swapped):
+            clock.at = scenes.ENDING + timedelta(minutes=1, seconds=2)
+            visits.append(visitors.visit(row, method, role, names))
+    return Record(visits, letters)
+
+
+def _requests(*, only_reading):
+    for row in TABLE:
+        for method in row.methods.split():
+            if not only_reading:
+                yield from ((row, method, role) for role in sorted(EVERYONE))
+            elif method == "GET" or row.outcome == LOOKS:
+                yield from ((row, method, role) for role in sorted(row.who & INSIDERS))
+
+
+def _rewind_ids():
+    """PostgreSQL does not take back the ids that a rolled-back transaction has used."""
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), apps.get_models()):
+            cursor.execute(statement)

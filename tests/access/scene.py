@@ -1,0 +1,217 @@
+"""One group with an issue in every state, in which whatever could leak is easy to recognise.
+
+The scene has two endings. They differ only in what is secret: how others voted on the issues that
+are open or cancelled, and which of two casters voted yes on the confidential one.
+"""
+
+from datetime import UTC, datetime
+from fractions import Fraction
+from types import SimpleNamespace
+
+from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
+from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
+
+from delegation.models import Role, Voter
+from delegation.models.imports import Upload
+from delegation.models.mail import Letter
+from delegation.queries.rankings import Delegate
+from delegation.services import (
+    ballots,
+    corrections,
+    groups,
+    invitations,
+    lifecycle,
+    members,
+    profiles,
+    tokens,
+    uploads,
+)
+from delegation.services.delivery import deliver
+from delegation.services.mail_choices import choices_key
+from tally.services import previews, recounts, refreshing, reminders, ties
+from tests.support import build
+
+START = datetime(2031, 3, 3, 9, tzinfo=UTC)
+ENDING = datetime(2031, 3, 9, 9, tzinfo=UTC)
+DEADLINE = datetime(2031, 3, 9, 18, tzinfo=UTC)
+
+# Breaks out of an element's text and of an attribute, however that is quoted.
+MARKUP = "' planted=' \" planted=\" <planted>"
+LONG_WORD = "Grundstücksverkehrsgenehmigungszuständigkeit"
+MAIL_DOMAIN = "an.unusually.long.domain.that.must.fit.on.a.phone.example"
+GROUP_WORD, DRAFT_WORD = "Orchard", "Embargoed"  # in all of the group's texts; in its draft's
+
+
+def typed(text):
+    """As a careless or hostile member might type it: a spreadsheet's formula, and markup."""
+    return f"={text} {GROUP_WORD} {MARKUP}"
+
+
+def begin():
+    """Everything up to the secret ballots."""
+    scene = SimpleNamespace()
+    _bring_in_people(scene)
+    _rank(scene)
+    _open_issues(scene)
+    _leave_things_lying_about(scene)
+    return scene
+
+
+def end(scene, *, swapped):
+    """Cast the secret ballots, close, and do all that the worker would."""
+    one, other = (scene.ben, scene.ana) if swapped else (scene.ana, scene.ben)
+    for issue in (scene.open, scene.cancelled):
+        for caster in (scene.ana, scene.ben):
+            build.vote(caster, issue, "no" if swapped else "yes")
+    for caster in (scene.ana, scene.ben):
+        _cast_in_order(caster, scene.ranked, reverse=swapped)
+    build.vote(one, scene.confidential, "yes")
+    build.vote(other, scene.confidential, "no")
+    scene.confidential.refresh_from_db()
+    scene.cancelled.refresh_from_db()
+    lifecycle.cancel_issue(actor=scene.organizer, issue=scene.cancelled, reason=typed("Premature"))
+    build.close(scene.confidential)
+
+    recounts.request_recount(actor=scene.auditor, issue=scene.confidential)
+    for _job in range(4):
+        recounts.do_pending_work()
+    previews.compute_next_preview()
+    reminders.remind_those_left_out()
+    refreshing.requeue_whatever_is_behind()
+    deliver()
+    failed = Letter.objects.filter(pk=scene.letter.pk)
+    failed.update(state=Letter.State.FAILED, error=f"550 {scene.letter.voter.email} {MARKUP}")
+
+
+def names_in_paths(scene):
+    """What the table's {placeholders} stand for."""
+    ids = {name: each.pk for name, each in vars(scene).items()}
+
+    return ids | {
+        "group": scene.group.slug,
+        "ana_address": scene.ana.email,
+        "ben_address": scene.ben.email,
+        "no": scene.open.options.get(label="no").pk,
+        "tied_option": scene.tied.options.first().pk,
+        "previewed": Upload.objects.get(pk=scene.upload.pk).summary["digest"],
+        "mail_link": f"{scene.member.pk}/{choices_key(scene.member)}",
+    }
+
+
+def _bring_in_people(scene):
+    group = scene.group = groups.create_group(actor=None, slug="orchard", name=typed("Cooperative"))
+    scene.topic = groups.create_topic(actor=None, group=group, name=typed("Land"))
+    scene.unused_topic = groups.create_topic(actor=None, group=group, name=typed(LONG_WORD))
+    elsewhere = groups.create_group(actor=None, slug="elsewhere", name="Elsewhere")
+
+    # Ana's and Ben's weights differ too little to show in a rounded total.
+    weights = {"member": 1, "ana": "3.141593", "ben": "3.271828", "cy": 2}
+    for key, weight in (weights | dict.fromkeys(["dee", "eli", "idle", "struck"], 1)).items():
+        voter = _person(scene, key, typed("Mia" if key == "member" else key.title()))
+        members.set_membership(actor=None, group=group, voter=voter, weight=Fraction(weight))
+    for key, where, kind in [
+        ("organizer", group, Role.Kind.ORGANIZER),
+        ("deputy", group, Role.Kind.ORGANIZER),
+        ("auditor", group, Role.Kind.AUDITOR),
+        ("other_organizer", elsewhere, Role.Kind.ORGANIZER),
+    ]:
+        groups.grant_role(actor=None, group=where, voter=_person(scene, key), kind=kind)
+    members.set_membership(actor=None, group=elsewhere, voter=_person(scene, "outsider"))
+    _person(scene, "admin", is_admin=True)
+    _person(scene, "second_admin", is_admin=True)
+    scene.role = scene.deputy.roles.get()
+
+
+def _person(scene, key, name="", **fields):
+    name = name or f"{key.replace('_', ' ').capitalize()} {MARKUP}"
+    voter = Voter.objects.create_user(f"{key}@{MAIL_DOMAIN}", name=name, **fields)
+    setattr(scene, key, voter)
+    return voter
+
+
+def _rank(scene):
+    """The member's vote passes over a dead end, goes round a cycle and splits evenly."""
+    group = scene.group
+    scene.ranking = build.rank(scene.member, group, scene.idle, [scene.dee, scene.eli])
+    build.rank(scene.member, scene.topic, scene.idle, [scene.dee, scene.eli])
+    build.rank(scene.dee, group, scene.eli, scene.ana)
+    build.rank(scene.eli, group, scene.dee, scene.ben)
+    build.rank(scene.cy, group, scene.member)
+    build.rank(scene.struck, group, scene.idle)
+    for voter in (scene.member, scene.ana):
+        profiles.save_profile(
+            voter=voter, group=group, statement=typed(LONG_WORD), topics=[scene.topic]
+        )
+
+
+def _open_issues(scene):
+    def issue(title, make=build.open_issue, **terms):
+        description = f"{typed(LONG_WORD)}\n\n# Why\n\n- **A** [link](https://example.org)"
+        return make(scene.topic, typed(title), description=description, **terms)
+
+    options = [typed("Apples"), typed("Pears"), typed(LONG_WORD)]
+    scene.draft = issue(DRAFT_WORD, build.draft, deadline=DEADLINE)
+    scene.scheduled = issue(DRAFT_WORD, build.draft, method="approval", options=options)
+    lifecycle.schedule_opening(actor=scene.organizer, issue=scene.scheduled, opens_at=DEADLINE)
+    scene.open = issue("Dig a well", deadline=DEADLINE, quorum=Fraction(1, 3))
+    scene.ranked = issue(LONG_WORD, method="schulze", options=options)
+    scene.cancelled = issue("Sell the press")
+    scene.confidential = issue("Dismiss the treasurer", visibility="confidential")
+    scene.public = issue("What to plant", method="schulze", options=options)
+    scene.tied = issue("What to fell", method="plurality", options=options, allows_delegation=False)
+
+    scene.ballot = build.vote(scene.member, scene.open, "yes")
+    build.rank(scene.member, scene.open, scene.ana)
+    build.rank(scene.ben, scene.open, scene.member)
+    build.rank(scene.idle, scene.open, scene.struck)
+    corrections.correct_roll(
+        actor=scene.organizer,
+        issue=scene.open,
+        voter=scene.struck,
+        weight=None,
+        reason=typed("Resigned"),
+    )
+    build.vote(scene.cy, scene.confidential, "yes")
+    _cast_in_order(scene.ana, scene.public, reverse=False)
+    _cast_in_order(scene.ben, scene.public, reverse=True)
+    build.vote(scene.member, scene.tied, options[0])
+    build.vote(scene.dee, scene.tied, options[1])
+    build.close(scene.public)
+    build.close(scene.tied)
+    scene.settled = build.open_issue(
+        scene.topic, typed("Which press"), method="approval", options=options
+    )
+    for voter in (scene.member, scene.dee):
+        approved = list(scene.settled.options.values_list("pk", flat=True))[:2]
+        ballots.cast_ballot(voter=voter, issue=scene.settled, content={"approve": approved})
+    build.close(scene.settled)
+    ties.settle_tie(
+        actor=scene.organizer, issue=scene.settled, chosen=approved[:1], explanation=typed("By lot")
+    )
+
+
+def _cast_in_order(voter, issue, *, reverse):
+    order = sorted(issue.options.values_list("pk", flat=True), reverse=reverse)
+    ballots.cast_ballot(voter=voter, issue=issue, content={"ranking": [[each] for each in order]})
+
+
+def _leave_things_lying_about(scene):
+    member, organizer, group = scene.member, scene.organizer, scene.group
+    tokens.create_token(actor=member, voter=member, name=typed("Script"))
+    scene.token = member.tokens.get()
+    TOTP.activate(member, generate_totp_secret())
+    RecoveryCodes.activate(member)
+    scene.preview = previews.request_preview(
+        voter=member, issue=scene.ranked, delegates=[Delegate(scene.dee.pk, 1)]
+    )
+    invitations.invite(actor=organizer, group=group, voter_ids=[scene.idle.pk])
+    scene.letter = scene.idle.letters.get(mailing__kind="invitation")
+    for name, actor, text in [
+        ("upload", organizer, f"email\tname\nnew@{MAIL_DOMAIN}\t{typed('New')}"),
+        ("refused_upload", scene.deputy, f"email\tweight\nnew@{MAIL_DOMAIN}\t{MARKUP}"),
+    ]:
+        upload = uploads.start_upload(
+            actor=actor, group=group, kind=Upload.Kind.ROLL, content=text.encode()
+        )
+        uploads.process_upload(upload.pk)
+        setattr(scene, name, upload)
