@@ -39,7 +39,7 @@ class Figures(NamedTuple):
         saved = ~_reaches_caster_by_first_choices(network)
         saved[isolated] = False
         weights = sorted(
-            (each.numerator * UNIT // each.denominator for each in assignment.weights.values()),
+            (each.numerator * UNIT // each.denominator for _, each in assignment.weights.items()),
             reverse=True,
         )
         running = [0, *accumulate(weights)]

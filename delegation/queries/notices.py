@@ -75,4 +75,5 @@ def _issues_with_strikes(group: Group, voter: Voter) -> list[Issue]:
     strikes = Correction.objects.filter(
         weight_millionths=None, voter__ranked_in__ranking__voter=voter
     )
-    return list(issues_to_delegate(voter, group).filter(pk__in=strikes.values("issue")))
+    issue_ids = set(strikes.values_list("issue", flat=True))
+    return list(issues_to_delegate(voter, group).filter(pk__in=issue_ids)) if issue_ids else []

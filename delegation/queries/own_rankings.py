@@ -6,15 +6,15 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet, prefetch_related_objects
 from django.utils import timezone
 
 from delegation.models import Group, Issue, RankedDelegate, Ranking, Scope, Topic, Voter
 from delegation.models.history import CURRENT
 from delegation.models.rankings import group_of
 from delegation.queries.absences import Absence, absences
-from delegation.queries.access import visible_issues
 from delegation.queries.rankings import candidate_rankings
+from delegation.queries.rolls import with_own_weight
 
 
 class Choice(NamedTuple):
@@ -43,15 +43,15 @@ class OwnRanking:
 def own_rankings(voter: Voter, group: Group) -> dict[Scope, OwnRanking]:
     """The voter's rankings for a group, its topics and its open issues."""
     versions = voter.rankings.filter(CURRENT, group=group, withdrawn=False)
-    on_issues = versions.filter(level=Ranking.Level.ISSUE).values("scope_id")
-    on_topics = versions.filter(level=Ranking.Level.TOPIC).values("scope_id")
-    scopes: list[Scope] = [
-        group,
-        *group.topics.filter(pk__in=on_topics),
-        *issues_to_delegate(voter, group).filter(pk__in=on_issues),
-    ]
-    found = _by_key(_with_delegates(versions.filter(_in_scopes(scopes))))
-    return {scope: describe(found[_key(scope)], scope) for scope in scopes if _key(scope) in found}
+    found = {(version.level, version.scope_id): version for version in versions}
+    scopes: list[Scope] = [group]
+    if topic_ids := [id_ for level, id_ in found if level == Ranking.Level.TOPIC]:
+        scopes += group.topics.filter(pk__in=topic_ids)
+    if issue_ids := [id_ for level, id_ in found if level == Ranking.Level.ISSUE]:
+        scopes += issues_to_delegate(voter, group).filter(pk__in=issue_ids)
+    shown = {scope: found[_key(scope)] for scope in scopes if _key(scope) in found}
+    prefetch_related_objects(list(shown.values()), _delegates())
+    return {scope: describe(version, scope) for scope, version in shown.items()}
 
 
 def ranking_for(scope: Scope, voter: Voter) -> OwnRanking | None:
@@ -110,7 +110,7 @@ def wider_scopes(scope: Scope) -> list[Scope]:
 def issues_to_delegate(voter: Voter, scope: Scope) -> QuerySet[Issue]:
     """The open issues within a scope on which this voter has a vote that can be delegated."""
     lookup = {Group: "topic__group", Topic: "topic", Issue: "pk"}[type(scope)]
-    return visible_issues(voter).filter(
+    return with_own_weight(Issue.objects.select_related("topic__group"), voter).filter(
         Q(deadline=None) | Q(deadline__gt=timezone.now()),
         Q(own_millionths__isnull=False),
         state=Issue.State.OPEN,
@@ -124,17 +124,13 @@ def _narrowest_first(issue: Issue, voter: Voter) -> QuerySet[Ranking]:
 
 
 def _with_delegates(versions: QuerySet[Ranking]) -> QuerySet[Ranking]:
-    rows = RankedDelegate.objects.select_related("delegate")
-    return versions.prefetch_related(Prefetch("delegates", rows))
+    return versions.prefetch_related(_delegates())
 
 
-def _in_scopes(scopes: list[Scope]) -> Q:
-    return Q(*(Q(**Ranking.key(scope)) for scope in scopes), _connector=Q.OR)
+def _delegates() -> "Prefetch[str]":
+    return Prefetch("delegates", RankedDelegate.objects.select_related("delegate"))
 
 
-def _key(scope: Scope) -> tuple[int, ...]:
-    return tuple(Ranking.key(scope).values())
-
-
-def _by_key(versions: Iterable[Ranking]) -> dict[tuple[int, ...], Ranking]:
-    return {(version.level, version.scope_id): version for version in versions}
+def _key(scope: Scope) -> tuple[int, int]:
+    key = Ranking.key(scope)
+    return key["level"], key["scope_id"]

@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Q
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from delegation.models import Issue, Voter
 from delegation.queries.access import visible_issues
 from delegation.weights import from_millionths
+from tally.queries.assignments import with_assignment_time
 from tally.queries.reliance import Reliance, reliance_on
 from tally.queries.standing import Standing, standing_on_roll
 
@@ -25,22 +26,21 @@ class Item(NamedTuple):
         return self.standing.role == "isolated" and self.standing.loaded is not None
 
 
-def open_issues(voter: Voter) -> QuerySet[Issue]:
-    """Those that end soonest come first."""
-    issues = visible_issues(voter).filter(_is_open())
-    return issues.order_by(F("deadline").asc(nulls_last=True), "-pk")
-
-
-def ended_issues(voter: Voter) -> QuerySet[Issue]:
-    issues = visible_issues(voter).filter(opened_at__isnull=False).exclude(_is_open())
+def open_and_ended_issues(voter: Voter) -> tuple[list[Issue], list[Issue]]:
+    """Those that end soonest, and those that ended last, come first."""
+    opened = with_assignment_time(visible_issues(voter)).filter(opened_at__isnull=False)
+    is_open = Q(Q(deadline=None) | Q(deadline__gt=timezone.now()), state=Issue.State.OPEN)
     ended_at = Coalesce("cancelled_at", "closed_at", "deadline")
-    return issues.order_by(ended_at.desc(), "-pk")[:RECENTLY_ENDED]
+    return (
+        list(opened.filter(is_open).order_by(F("deadline").asc(nulls_last=True), "-pk")),
+        list(opened.exclude(is_open).order_by(ended_at.desc(), "-pk")[:RECENTLY_ENDED]),
+    )
 
 
-def agenda_of(voter: Voter) -> tuple[list[Item], list[Issue]]:
+def agenda_of(voter: Voter, open_issues: list[Issue]) -> tuple[list[Item], list[Issue]]:
     """The open issues on whose roll the voter is, and those that they can only watch."""
     items, watched = [], []
-    for issue in open_issues(voter):
+    for issue in open_issues:
         millionths = vars(issue)["own_millionths"]
         if millionths is None:
             watched.append(issue)
@@ -51,7 +51,3 @@ def agenda_of(voter: Voter) -> tuple[list[Item], list[Issue]]:
             Item(issue, standing, reliance_on(issue, voter, waiting) if waiting else Reliance())
         )
     return items, watched
-
-
-def _is_open() -> Q:
-    return Q(Q(deadline=None) | Q(deadline__gt=timezone.now()), state=Issue.State.OPEN)

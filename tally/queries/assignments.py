@@ -57,6 +57,11 @@ def load_assignment(issue: Issue) -> LoadedAssignment | None:
     return loaded
 
 
+def with_assignment_time(issues: QuerySet[Issue]) -> QuerySet[Issue]:
+    """Annotate `assigned_at`: when the worker last stored an assignment, if it has."""
+    return issues.annotate(assigned_at=F("assignment__computed_at"))
+
+
 def count_has_failed(issue: Issue) -> bool:
     """Whether the engine could prove no answer for the latest state that it was given."""
     return StoredAssignment.objects.filter(issue=issue).exclude(failure="").exists()

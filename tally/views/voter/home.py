@@ -11,7 +11,7 @@ from delegation.models import Group, Issue, Voter
 from delegation.models.history import CURRENT
 from delegation.views.base import signed_in
 from tally.explain.headlines import headline
-from tally.queries.agenda import agenda_of, ended_issues, open_issues
+from tally.queries.agenda import agenda_of, open_and_ended_issues
 from tally.queries.names import names_of
 from tally.queries.results import published_result
 from tally.views.voter import live
@@ -21,9 +21,10 @@ from tally.wording import result_sentence
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     voter = signed_in(request)
-    version = _version(voter)
+    open_issues, ended = open_and_ended_issues(voter)
+    version = live.version_of(open_issues + ended)
     context = {
-        "live": live.start(reverse("home-poll"), version, _agenda_part(voter)),
+        "live": live.start(reverse("home-poll"), version, _agenda_part(voter, open_issues, ended)),
         "groups": Group.objects.filter(pk__in=voter.memberships.filter(CURRENT).values("group")),
         "holds_office": voter.is_admin or voter.roles.exists(),
     }
@@ -33,15 +34,13 @@ def home(request: HttpRequest) -> HttpResponse:
 @require_safe
 def poll(request: HttpRequest) -> HttpResponse:
     voter = signed_in(request)
-    return live.answer(request, _version(voter), lambda: _agenda_part(voter))
+    open_issues, ended = open_and_ended_issues(voter)
+    version = live.version_of(open_issues + ended)
+    return live.answer(request, version, lambda: _agenda_part(voter, open_issues, ended))
 
 
-def _version(voter: Voter) -> str:
-    return live.version_of(open_issues(voter)) + live.version_of(ended_issues(voter))
-
-
-def _agenda_part(voter: Voter) -> live.Part:
-    items, watched = agenda_of(voter)
+def _agenda_part(voter: Voter, open_issues: list[Issue], ended: list[Issue]) -> live.Part:
+    items, watched = agenda_of(voter, open_issues)
     standings = [item.standing for item in items]
     names = names_of(
         voter_id for each in standings if each.trace for voter_id in each.trace.voter_ids.values()
@@ -51,7 +50,7 @@ def _agenda_part(voter: Voter) -> live.Part:
         "needing": sum(item.needs_voter for item in items),
         "all_known": all(each.loaded or each.role == "casting" for each in standings),
         "watched": watched,
-        "ended": [(issue, _outcome(issue)) for issue in ended_issues(voter)],
+        "ended": [(issue, _outcome(issue)) for issue in ended],
     }
     return live.Part(
         render_to_string("voter/agenda.html", context),

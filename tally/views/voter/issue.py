@@ -17,6 +17,7 @@ from delegation.services.ballots import cast_ballot, withdraw_ballot
 from delegation.services.voting import require_on_roll, require_open
 from delegation.views.base import signed_in
 from tally.forms.ballots import BallotForm, ballot_form
+from tally.queries.assignments import with_assignment_time
 from tally.views.voter import live
 from tally.views.voter.ballot_words import ballot_lines
 from tally.views.voter.standing import standing_part
@@ -102,4 +103,5 @@ def _page(
 
 
 def _version(issue_id: int) -> str:
-    return live.version_of(Issue.objects.filter(pk=issue_id))
+    """Read it before the issue itself, so that a change in between is not missed."""
+    return live.version_of(with_assignment_time(Issue.objects.filter(pk=issue_id)))

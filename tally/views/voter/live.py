@@ -6,13 +6,11 @@ it now reads differently, so that other people's votes do not disturb the reader
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 from django.utils.http import urlencode
 
 from delegation.models import Issue
@@ -35,11 +33,13 @@ class Live(NamedTuple):
     changed: bool = False
 
 
-def version_of(issues: QuerySet[Issue]) -> str:
-    """Changes whenever what is shown of these issues can. Read it before the issues themselves."""
-    now = timezone.now()
-    rows = issues.values_list("deadline", "pk", "state", "revision", "assignment__computed_at")
-    return _digest(repr([(row[0] and row[0] <= now, row) for row in rows]))
+def version_of(issues: Iterable[Issue]) -> str:
+    """Changes whenever what is shown of these issues can. They need `with_assignment_time`."""
+    marks = [
+        (each.pk, each.effective_state, each.deadline, each.revision, vars(each)["assigned_at"])
+        for each in issues
+    ]
+    return _digest(repr(marks))
 
 
 def start(url: str, version: str, part: Part) -> Live:
