@@ -38,6 +38,7 @@ def test_each_misconfiguration_is_named(settings, changes, found):
 
 def test_the_deployment_check_is_clean_with_only_an_address_and_a_mail_server():
     with Site(SITE_URL="https://vote.example.org", EMAIL_URL="smtp+tls://smtp.example.org") as site:
+        site.environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)  # left by the browser tests
         assert "no issues" in site.manage("check", "--deploy", "--fail-level=WARNING")
 
 

@@ -110,8 +110,8 @@ def test_someone_who_floods_an_address_locks_out_only_their_own_network(ana):
     assert asks(ana.email, network="192.0.2.2")
 
 
-def test_a_hall_of_people_behind_one_address_can_all_ask(client, db):
-    addresses = [f"{number}@example.org" for number in range(60)]
+def test_a_hall_of_people_behind_one_address_can_all_ask(db):
+    addresses = [f"{number}@example.org" for number in range(30)]  # allauth's own limit is 20
 
     assert all(asks(address) for address in addresses)
 
