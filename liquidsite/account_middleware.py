@@ -15,7 +15,19 @@ from delegation.queries.second_factor import lacks_second_factor
 
 # A missing second factor suspends an office, never a vote.
 _ROUTES_OF_A_VOTER = ("delegation.routes.ranking", "tally.routes.ranking", "tally.routes.voter")
-_OWN_ACCOUNT = {"account", "account_logout", "mfa_activate_totp", "mfa_index", "sign-in-again"}
+_OWN_AFFAIRS = {
+    "account",
+    "account-data",
+    "ballot-receipt",
+    "ranking-receipt",
+    "issue-proof",
+    "issue-result",
+    "sign-out-elsewhere",
+    "account_logout",
+    "mfa_activate_totp",
+    "mfa_index",
+    "sign-in-again",
+}
 
 
 class ChosenLanguageMiddleware(MiddlewareMixin):
@@ -29,7 +41,7 @@ class ChosenLanguageMiddleware(MiddlewareMixin):
 class SecondFactorMiddleware(MiddlewareMixin):
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         super().__init__(get_response)
-        self.open_routes = _OWN_ACCOUNT | {
+        self.open_routes = _OWN_AFFAIRS | {
             route.name
             for module in _ROUTES_OF_A_VOTER
             for route in import_module(module).urlpatterns

@@ -22,6 +22,7 @@ from delegation.text import normalize_email
 
 FRESH_SECONDS = 15 * 60
 _SIGNED_IN_AT = "signed_in_at"
+_TOO_MANY = gettext_lazy("There were too many attempts. Wait a few minutes, then try again.")
 
 _SECOND_FACTOR_CHANGES = {
     "mfa/email/totp_activated": "on",
@@ -35,9 +36,8 @@ _UNSAID = {"account/messages/login_code_sent.txt", "account/messages/logged_in.t
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     error_messages = DefaultAccountAdapter.error_messages | {
         "incorrect_code": gettext_lazy("That is not the code that we sent. Check the latest mail."),
-        "too_many_login_attempts": gettext_lazy(
-            "There were too many attempts. Wait a few minutes, then try again."
-        ),
+        "too_many_login_attempts": _TOO_MANY,
+        "rate_limited": _TOO_MANY,
     }
 
     def is_open_for_signup(self, request: HttpRequest) -> bool:

@@ -55,8 +55,7 @@ def test_each_reads_the_deadline_in_their_own_zone_and_language(smtp, topic, ana
 
     assert f"Voting ends on 1 Jul {JULY.year}, 16:00 UTC." in for_ana
     assert f"http://testserver/issues/{issue.pk}/\n" in for_ana
-    assert "18:00" in for_ben
-    assert "CEST" in for_ben
+    assert f"Die Abstimmung endet am 01.07.{JULY.year}, 18:00 CEST." in for_ben
 
 
 def test_only_the_latest_deadline_is_announced(news, topic, ana):
