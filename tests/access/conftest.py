@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from delegation import database
 from tests.access import scene as scenes
-from tests.access.rows import EVERYONE, INSIDERS, LOOKS
+from tests.access.rows import ADMIN, EVERYONE, INSIDERS, LOOKS
 from tests.access.table import TABLE
 from tests.access.visiting import Visit, Visitors, rolled_back
 
@@ -30,7 +30,7 @@ class Records(NamedTuple):
 
 
 class Clock:
-    """Moves only when the database is asked, so that both endings happen at the same instants."""
+    """Moves only when the database is asked, so that both endings show the same times."""
 
     def __init__(self, at):
         self.at = at
@@ -60,14 +60,16 @@ def visits(records):
 
 
 def _play(scene, visitors, clock, swapped):
-    clock.at, mail.outbox, visits = scenes.ENDING + timedelta(minutes=1), [], []
+    # A process keeps counts and snapshots by their instants, so the endings must not share those.
+    clock.at = scenes.ENDING + timedelta(minutes=1, microseconds=swapped)
+    mail.outbox, visits = [], []
     cache.clear()
     _rewind_ids()
     with rolled_back():
         scenes.end(scene, swapped=swapped)
         letters, names = list(mail.outbox), scenes.names_in_paths(scene)
         for row, method, role in _requests(only_reading=swapped):
-            clock.at = scenes.ENDING + timedelta(minutes=1, seconds=2)
+            clock.at = scenes.ENDING + timedelta(minutes=1, seconds=2, microseconds=swapped)
             visits.append(visitors.visit(row, method, role, names))
     return Record(visits, letters)
 
@@ -78,7 +80,12 @@ def _requests(*, only_reading):
             if not only_reading:
                 yield from ((row, method, role) for role in sorted(EVERYONE))
             elif method == "GET" or row.outcome == LOOKS:
-                yield from ((row, method, role) for role in sorted(row.who & INSIDERS))
+                yield from ((row, method, role) for role in sorted(_readers(row)))
+
+
+def _readers(row):
+    """An admin stands in for an auditor or an organizer, and sees what either would."""
+    return row.who & INSIDERS - ADMIN or row.who
 
 
 def _rewind_ids():

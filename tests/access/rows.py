@@ -20,6 +20,15 @@ ACTS = "saved and logged"
 API = "/api/v1/"
 METHODS = "GET POST PUT PATCH DELETE"
 
+GROUP = "/groups/{group}/"
+DRAFT, OPEN, RANKED = "/issues/{draft}/", "/issues/{open}/", "/issues/{ranked}/"
+PUBLIC, CONFIDENTIAL, TIED = "/issues/{public}/", "/issues/{confidential}/", "/issues/{tied}/"
+CANCELLED, SETTLED = "/issues/{cancelled}/", "/issues/{settled}/"
+UNCOUNTED, COUNTED = (OPEN, RANKED, CANCELLED), (PUBLIC, CONFIDENTIAL, TIED, SETTLED)
+
+NEWCOMER = "newcomer@example.org"
+TERMS = {"title": "Fence", "topic": "{topic}", "method": "majority", "visibility": "public"}
+
 _UNPUBLISHED = ("{draft}", "{scheduled}")
 _PERSONAL = ("{token}", "{preview}", "{ballot}", "{ranking}")
 

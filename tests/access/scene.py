@@ -200,7 +200,7 @@ def _leave_things_lying_about(scene):
     tokens.create_token(actor=member, voter=member, name=typed("Script"))
     scene.token = member.tokens.get()
     TOTP.activate(member, generate_totp_secret())
-    RecoveryCodes.activate(member)
+    RecoveryCodes.activate(member).mark_as_viewed()
     scene.preview = previews.request_preview(
         voter=member, issue=scene.ranked, delegates=[Delegate(scene.dee.pk, 1)]
     )

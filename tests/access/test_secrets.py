@@ -10,8 +10,8 @@ from tests.access.scene import DRAFT_WORD, GROUP_WORD, MAIL_DOMAIN
 
 pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("access")]
 
-# Salts, hashes, signatures, CSRF tokens and the like.
-RANDOM = re.compile(r"[0-9a-f]{16,}|[0-9A-Za-z]{64}|[0-9a-f]{4}( [0-9a-f]{4}){3,}")
+# Salts, hashes and signatures; CSRF tokens; fractions of a second.
+RANDOM = re.compile(r"\b[0-9A-Za-z]{64}\b|[0-9a-f]{16,}|(?<=:\d\d)\.\d{6}")
 RANDOM_PAGES = {"/account/second-factor/on/"}  # makes up a new key each time
 
 
@@ -20,7 +20,9 @@ def steady(text):
 
 
 def addresses_in(text):
-    return set(re.findall(rf"(\w+)(?:@|%40){re.escape(MAIL_DOMAIN)}", text))
+    return set(
+        re.findall(r"\w+$", before[-30:])[0] for before in text.split(f"@{MAIL_DOMAIN}")[:-1]
+    )
 
 
 def test_secret_ballots_and_totals_show_only_in_an_auditors_logged_looks(records):

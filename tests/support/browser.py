@@ -12,6 +12,7 @@ from tests.support.needs import program
 PHONE = {"width": 360, "height": 740}
 DESKTOP = {"width": 1280, "height": 860}
 PATIENCE_MS = 45_000
+AXE_RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 
 
 @pytest.fixture(scope="session")
@@ -60,13 +61,15 @@ def browse(chromium, live_server, client_of, settings):
     assert faults == []
 
 
-def accessibility_faults(page):
+def accessibility_faults(page, rules=AXE_RULES):
     """What axe-core finds, and any sideways scrolling. Empty if all is well."""
-    rules = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
-    found = Axe().run(page, options={"runOnly": rules, "resultTypes": ["violations"]})
+    if page.evaluate("!window.axe"):
+        page.evaluate(Axe().axe_script)
+    options = {"runOnly": rules, "resultTypes": ["violations"]}
+    found = page.evaluate("options => axe.run(options).then(all => all.violations)", options)
     faults = [
         f"{violation['id']}: {node['html'][:160]}"
-        for violation in found.response["violations"]
+        for violation in found
         for node in violation["nodes"]
     ]
     if page.evaluate("document.documentElement.scrollWidth > document.documentElement.clientWidth"):

@@ -1,40 +1,41 @@
-"""Who may do what, on every route. `scene.py` says what the {placeholders} stand for."""
-
 from tests.access.rows import (
     ACTS,
     ADMIN,
-    API,
     AUDITORS,
+    CANCELLED,
+    CONFIDENTIAL,
+    COUNTED,
+    DRAFT,
     EVERYONE,
     FORBIDDEN,
+    GROUP,
     INSIDERS,
     LOOKS,
     MEMBER,
     METHODS,
+    NEWCOMER,
     NOT_FOUND,
     NOT_NOW,
     OFFICERS,
+    OPEN,
     ORGANIZERS,
+    PUBLIC,
+    RANKED,
     READS,
     SAVES,
+    SETTLED,
     SIGNED_IN,
+    TERMS,
+    TIED,
+    UNCOUNTED,
     Row,
     form,
     get,
     post,
 )
 
-GROUP = "/groups/{group}/"
-DRAFT, OPEN, RANKED = "/issues/{draft}/", "/issues/{open}/", "/issues/{ranked}/"
-PUBLIC, CONFIDENTIAL, TIED = "/issues/{public}/", "/issues/{confidential}/", "/issues/{tied}/"
-CANCELLED, SETTLED = "/issues/{cancelled}/", "/issues/{settled}/"
-UNCOUNTED, COUNTED = (OPEN, RANKED, CANCELLED), (PUBLIC, CONFIDENTIAL, TIED, SETTLED)
-
-NEWCOMER = "newcomer@example.org"
-TERMS = {"title": "Fence", "topic": "{topic}", "method": "majority", "visibility": "public"}
 TERMS_FORM = TERMS | {"threshold": "1/2", "threshold_inclusive": "False", "time_zone": "UTC"}
 RANKING_FORM = {"step": "opt-out", "replaces": "1"}
-RANKING = {"delegates": [{"id": "{ben}", "rank": 1}]}
 
 ACCOUNT_PAGES = [
     get("/healthz", EVERYONE),
@@ -48,13 +49,13 @@ ACCOUNT_PAGES = [
     get("/accounts/openid/", EVERYONE, NOT_FOUND),  # this site has no provider
     get("/accounts/openid/callback/", EVERYONE, NOT_FOUND),
     Row(METHODS, "/accounts/openid/cancelled/", EVERYONE),
-    *form("/account/", SIGNED_IN, SAVES, name="Renamed"),
+    *form("/account/", SIGNED_IN, ACTS, name="Renamed"),
     get("/account/data/", SIGNED_IN),
     post("/account/sign-out-elsewhere/", SIGNED_IN, SAVES),
     *form("/account/tokens/", SIGNED_IN, ACTS, name="Script"),
     post("/account/tokens/{token}/revoke/", MEMBER, ACTS),
     # Only the member has a second factor.
-    Row(METHODS, "/account/second-factor/on/", SIGNED_IN),
+    Row("GET POST PUT", "/account/second-factor/on/", SIGNED_IN),
     get("/account/second-factor/off/", MEMBER, others=NOT_FOUND),
     Row("POST PUT", "/account/second-factor/off/", MEMBER, SAVES, others=NOT_FOUND),
     get("/account/recovery-codes/", MEMBER, others=NOT_FOUND),
@@ -204,155 +205,4 @@ GROUP_PAGES = [
     post("/people/{ana}/admin/grant/", ADMIN, ACTS),
     Row("POST", "/people/{second_admin}/admin/revoke/", ADMIN, ACTS, others=NOT_FOUND),
     post("/people/{member}/second-factor/", ADMIN, ACTS),
-]
-
-
-def api(methods, path, who, outcome=READS, /, others="", **body):
-    return Row(methods, API + path.removeprefix("/"), who, outcome, body, others)
-
-
-VOTER_API = [
-    Row(METHODS, "/api/v2/", EVERYONE, NOT_FOUND),
-    api("GET", "schema/", EVERYONE),
-    api("GET", "docs/", EVERYONE),
-    *(
-        api("GET", path, SIGNED_IN)
-        for path in (
-            "groups/",
-            "topics/",
-            "issues/",
-            "me/",
-            "me/notices/",
-            "me/data/",
-            "me/tokens/",
-        )
-    ),
-    api("PATCH", "me/", SIGNED_IN, SAVES, name="Renamed"),
-    api("DELETE", "me/tokens/{token}/", MEMBER, ACTS),
-    api("GET", GROUP, INSIDERS),
-    api("GET", GROUP + "members/", INSIDERS),
-    *(
-        api("GET", GROUP + "members/{ana}/" + part, INSIDERS)
-        for part in ("", "profile/", "record/")
-    ),
-    api(
-        "PUT",
-        GROUP + "members/{member}/profile/",
-        MEMBER,
-        SAVES,
-        statement="",
-        topics=[],
-        declines=True,
-    ),
-    api("GET", "topics/{topic}/", INSIDERS),
-    api("GET", DRAFT, OFFICERS),
-    api("GET", OPEN, INSIDERS),
-    api("GET", OPEN + "corrections/", INSIDERS),
-    api("GET", OPEN + "ballot/", MEMBER, others=NOT_FOUND),
-    api("PUT DELETE", OPEN + "ballot/", MEMBER, SAVES, abstain=True),
-    api("PUT DELETE", TIED + "ballot/", INSIDERS, NOT_NOW, abstain=True),
-    *(
-        row
-        for scope in (GROUP, "topics/{topic}/", OPEN)
-        for row in [
-            api("GET", scope + "ranking/", INSIDERS),  # their own, if they have one
-            api("PUT DELETE", scope + "ranking/", MEMBER, SAVES, **RANKING),
-            api("POST", scope + "ranking/confirm/", MEMBER, SAVES),
-        ]
-    ),
-    *(
-        api("GET", f"{issue}standing/{part}", MEMBER)
-        for issue in (OPEN, RANKED, CONFIDENTIAL)
-        for part in ("", "routes/", "rankers/")
-    ),
-    api("POST", RANKED + "previews/", MEMBER, SAVES, **RANKING),
-    api("GET", RANKED + "previews/{preview}/", MEMBER),
-]
-
-RESULT_API = [
-    *(
-        row
-        for result in ("result/", "result/csv/", "result/xlsx/")
-        for row in [
-            api("GET", OPEN + result, INSIDERS, NOT_NOW),
-            api("GET", CONFIDENTIAL + result, INSIDERS),
-        ]
-    ),
-    *(
-        row
-        for ballots in ("casters/", "bundle/")
-        for row in [
-            api("GET", OPEN + ballots, INSIDERS, NOT_NOW),
-            api("GET", PUBLIC + ballots, INSIDERS),
-            api("GET", CONFIDENTIAL + ballots, AUDITORS, LOOKS),
-        ]
-    ),
-    api("GET", CONFIDENTIAL + "proof/", MEMBER),
-    api("POST", OPEN + "result/exact/", AUDITORS, NOT_NOW),
-    api("POST", CONFIDENTIAL + "result/exact/", AUDITORS, LOOKS),
-    api("GET", OPEN + "comparisons/", AUDITORS, NOT_NOW),
-    api("GET", CONFIDENTIAL + "comparisons/", AUDITORS),
-    api("GET", CONFIDENTIAL + "recounts/", AUDITORS),
-    api("POST", CONFIDENTIAL + "recounts/", AUDITORS, ACTS),
-    api("GET", GROUP + "log/", AUDITORS),
-    api("GET", GROUP + "log/download/", AUDITORS),
-    *(api("GET", path, ADMIN) for path in ("log/", "log/download/", "status/")),
-]
-
-ORGANIZER_API = [
-    api("POST", "issues/", ORGANIZERS, ACTS, **TERMS),
-    api("PATCH DELETE", DRAFT, ORGANIZERS, ACTS, title="Fence"),
-    api("GET", DRAFT + "checklist/", OFFICERS),
-    api("POST", DRAFT + "schedule/", ORGANIZERS, ACTS, opens_at="2031-03-09T12:00Z"),
-    api("POST", DRAFT + "open/", ORGANIZERS, ACTS),
-    api("POST", OPEN + "copy/", ORGANIZERS, ACTS),
-    api("POST", OPEN + "extend/", ORGANIZERS, ACTS, deadline="2031-04-01T12:00Z"),
-    api("POST", OPEN + "close/", ORGANIZERS, ACTS),
-    api("POST", OPEN + "cancel/", ORGANIZERS, ACTS, reason="Moot"),
-    api("POST", OPEN + "corrections/", ORGANIZERS, ACTS, voter="{ana}", weight=None, reason="Left"),
-    *(api("GET", issue + "progress/", OFFICERS) for issue in (OPEN, CONFIDENTIAL)),
-    api("GET", OPEN + "progress/isolated/", OFFICERS),
-    api("POST", TIED + "runoff/", ORGANIZERS, ACTS),
-    api(
-        "POST", TIED + "settlements/", ORGANIZERS, ACTS, chosen=["{tied_option}"], explanation="Lot"
-    ),
-    api("POST", "groups/", ADMIN, ACTS, slug="mill", name="Mill"),
-    api("PATCH", GROUP, ORGANIZERS, ACTS, name="Renamed"),
-    api("POST", "topics/", ORGANIZERS, ACTS, group="{group}", name="Water"),
-    api("PATCH DELETE", "topics/{unused_topic}/", ORGANIZERS, ACTS, name="Water"),
-    api("GET", GROUP + "roles/", ORGANIZERS),
-    api("POST", GROUP + "roles/", ORGANIZERS, ACTS, email=NEWCOMER, kind="organizer"),
-    api("POST", GROUP + "roles/", ADMIN, ACTS, email=NEWCOMER, kind="auditor"),
-    api("DELETE", GROUP + "roles/{role}/", ORGANIZERS, ACTS),
-    api("POST", GROUP + "roll/", ORGANIZERS, ACTS, file=NEWCOMER),
-    api(
-        "POST",
-        GROUP + "delegations/",
-        ORGANIZERS,
-        ACTS,
-        file="voter,delegate,rank\n{ana_address},{ben_address},1",
-    ),
-    api("POST", GROUP + "members/", ORGANIZERS, ACTS, email=NEWCOMER),
-    api("PATCH DELETE", GROUP + "members/{ana}/", ORGANIZERS, ACTS, weight="2"),
-    api("GET", GROUP + "mail/", ORGANIZERS),
-    api("GET", GROUP + "mail/undelivered/", ORGANIZERS),
-    api("POST", GROUP + "mail/retry/", ORGANIZERS, ACTS),
-    api("POST", GROUP + "mail/invite/", ORGANIZERS, ACTS),
-    api("GET", "people/", ADMIN),
-    api("GET", "people/{ana}/", ORGANIZERS),
-    api("PATCH DELETE", "people/{ana}/", ORGANIZERS, ACTS, name="Renamed"),
-    api("PATCH", "people/{ana}/", ADMIN, ACTS, is_admin=True),
-    api("PATCH DELETE", "people/{deputy}/", ADMIN, ACTS, email=NEWCOMER),
-]
-
-TABLE = [
-    *ACCOUNT_PAGES,
-    *VOTER_PAGES,
-    *RESULT_PAGES,
-    *AUDIT_PAGES,
-    *ORGANIZER_PAGES,
-    *GROUP_PAGES,
-    *VOTER_API,
-    *RESULT_API,
-    *ORGANIZER_API,
 ]
