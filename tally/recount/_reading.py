@@ -71,7 +71,7 @@ def _short_integer(text: str) -> int:
 
 
 def _no_float(text: str) -> NoReturn:
-    raise UnreadableError(f"The number {text[:20]} is not whole. Amounts are written as strings.")
+    raise UnreadableError(f"The number {text[:20]} is not written as a plain integer.")
 
 
 @cache
