@@ -91,5 +91,7 @@ def _in_words(ballot: Document | None, labels: list[str]) -> str:
         return _("Withdrawn")
     tiers = [", ".join(labels[option] for option in tier) for tier in tiers_of(ballot["content"])]
     if "ranking" in ballot["content"]:
-        return "; ".join(f"{place}. {tier}" for place, tier in enumerate(tiers, start=1))
+        return "; ".join(
+            f"{place}.\N{NO-BREAK SPACE}{tier}" for place, tier in enumerate(tiers, start=1)
+        )
     return tiers[0] if tiers else _("Abstained")
