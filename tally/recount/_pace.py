@@ -18,4 +18,4 @@ class Pace:
 
     def tick(self) -> None:
         if time.monotonic() > self._deadline:
-            raise OutOfTimeError(f"The recount did not finish within {self._seconds:g} seconds.")
+            raise OutOfTimeError(f"The recount did not finish within {self._seconds:g} s.")
