@@ -3,14 +3,22 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup
 
-.PHONY: demo test lint bench bench-rule bench-site messages lock
+.PHONY: demo test test-servers lint bench bench-rule bench-site bench-parts messages lock
 
 demo: .venv/run.installed
 	@LIQUIDSITE_DATA_DIR="$${LIQUIDSITE_DATA_DIR:-data}" exec $(BIN)/liquidsite demo --port $(PORT)
 
 test: .venv/dev.installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 $(TESTS)
+	$(PYTEST) $(TESTS)
+
+# The site's tests again, on a PostgreSQL and a Redis of their own, with separate workers.
+WITHOUT_SITE := tests/faults tests/delegation/files $(addprefix tests/tally/,commands methods recount rule)
+
+test-servers: .venv/dev.installed
+	$(BIN)/python -m tests.support.servers $(PYTEST) \
+		$(or $(TESTS),tests $(addprefix --ignore=,$(WITHOUT_SITE)))
 
 lint: export LIQUIDSITE_DATA_DIR = .venv/lint-data
 lint: .venv/dev.installed
@@ -20,13 +28,18 @@ lint: .venv/dev.installed
 	$(BIN)/lint-imports
 	$(BIN)/liquidsite makemigrations --check --dry-run
 
-bench: bench-rule bench-site
+bench: bench-rule bench-site bench-parts
 
 bench-rule: .venv/dev.installed
 	$(BIN)/python -m tests.benchmarks.rule $(if $(DATA),--data $(DATA))
 
 bench-site: .venv/dev.installed
 	$(BIN)/python -m tests.benchmarks.load
+	$(BIN)/python -m tests.benchmarks.load --members 10000
+	$(BIN)/python -m tests.benchmarks.load --members 10000 --embedded --rate 20
+
+bench-parts: .venv/dev.installed
+	for part in imports search outbox verify; do $(BIN)/python -m tests.benchmarks.$$part || exit; done
 
 # Needs GNU gettext. The compiled catalogues are committed, so that nothing else does.
 messages: export LIQUIDSITE_DATA_DIR = .venv/lint-data
