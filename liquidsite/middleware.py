@@ -1,6 +1,5 @@
 from collections.abc import Callable
 from urllib.parse import unquote
-from zoneinfo import available_timezones
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -10,6 +9,7 @@ from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRefresh
 
 from delegation.errors import ConflictError, ForbiddenError, RefusedError
+from delegation.time_zones import time_zones
 
 TIME_ZONE_COOKIE = "time_zone"  # set by site.js
 
@@ -19,12 +19,11 @@ class PageMiddleware:
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
-        self.time_zones = available_timezones()
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         chosen = getattr(request.user, "time_zone", "")
         zone = chosen or unquote(request.COOKIES.get(TIME_ZONE_COOKIE, ""))
-        with timezone.override(zone if zone in self.time_zones else None):
+        with timezone.override(zone if zone in time_zones() else None):
             response = self.get_response(request)
         if _sends_fragment_to_sign_in(request, response):
             response = HttpResponseClientRefresh()

@@ -1,11 +1,10 @@
-from zoneinfo import available_timezones
-
 from django import forms
 from django.conf import settings
 from django.utils.translation import get_language_info
 from django.utils.translation import gettext_lazy as _
 
 from delegation.models.mail import OPTIONAL_KINDS
+from delegation.time_zones import time_zone_choices
 
 
 def _languages() -> list[tuple[str, object]]:
@@ -14,8 +13,7 @@ def _languages() -> list[tuple[str, object]]:
 
 
 def _time_zones() -> list[tuple[str, object]]:
-    zones = sorted(available_timezones() - {"localtime", "Factory"})
-    return [("", _("As on my device")), *((zone, zone.replace("_", " ")) for zone in zones)]
+    return [("", _("As on my device")), *time_zone_choices()]
 
 
 class NameForm(forms.Form):

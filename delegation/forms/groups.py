@@ -5,21 +5,18 @@ from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 
 from delegation.models import Role
-from delegation.services.groups import MAX_RECONFIRM_MONTHS, time_zones
+from delegation.services.groups import MAX_RECONFIRM_MONTHS
 from delegation.text import fold
+from delegation.time_zones import time_zone_choices
 
 SLUG_LENGTH = 50
-
-
-def _time_zone_choices() -> list[tuple[str, str]]:
-    return [(zone, zone.replace("_", " ")) for zone in sorted(time_zones())]
 
 
 class GroupForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=150)
     time_zone = forms.ChoiceField(
         label=_("Time zone"),
-        choices=_time_zone_choices,
+        choices=time_zone_choices,
         help_text=_(
             "Where most members live. Mail gives times in this zone unless they chose one."
         ),

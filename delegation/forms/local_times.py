@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from delegation.models import Group
-from delegation.services.groups import time_zones
+from delegation.time_zones import time_zone_choices
 
 YEARS = range(2000, 3000)
 
@@ -35,16 +35,12 @@ class WallClockField(forms.Field):
         return moment
 
 
-def _zone_choices() -> list[tuple[str, str]]:
-    return [(name, name.replace("_", " ")) for name in sorted(time_zones())]
-
-
 class LocalTimeForm(forms.Form):
     """A form with one `WallClockField`, named by `time_field`, which is cleaned to an instant."""
 
     time_field: ClassVar[str]
 
-    time_zone = forms.ChoiceField(label=gettext_lazy("Time zone"), choices=_zone_choices)
+    time_zone = forms.ChoiceField(label=gettext_lazy("Time zone"), choices=time_zone_choices)
     occurrence = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, group: Group, **kwargs: Any) -> None:

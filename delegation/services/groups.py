@@ -1,8 +1,5 @@
 """Groups, their topics and their offices."""
 
-from functools import cache
-from zoneinfo import available_timezones
-
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -14,6 +11,7 @@ from delegation.queries.access import require_admin, require_organizer
 from delegation.services import invitations, log
 from delegation.services.accounts import account_for, lock_account
 from delegation.services.validation import check_fields
+from delegation.time_zones import time_zones
 
 MAX_RECONFIRM_MONTHS = 120
 
@@ -144,11 +142,6 @@ def _check_group(group: Group) -> None:
     if months is None and group.unconfirmed_rankings_lapse:
         message = _("Rankings can lapse only if you say after how many months.")
         raise InvalidError(message, field="reconfirm_after_months")
-
-
-@cache
-def time_zones() -> frozenset[str]:
-    return frozenset(available_timezones() - {"localtime", "Factory"})
 
 
 def _tidy(name: str) -> str:

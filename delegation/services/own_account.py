@@ -1,7 +1,5 @@
 """What people change about their own account, and the operator's way to let them back in."""
 
-from zoneinfo import available_timezones
-
 from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.db import transaction
@@ -13,6 +11,7 @@ from delegation.queries.access import require_admin
 from delegation.queries.accounts import groups_of
 from delegation.services import log
 from delegation.services.accounts import lock_account, set_checked_name
+from delegation.time_zones import time_zones
 
 
 @transaction.atomic
@@ -20,7 +19,7 @@ def update_account(*, voter: Voter, name: str, language: str, time_zone: str) ->
     """An empty language or zone means the browser's."""
     if language and language not in dict(settings.LANGUAGES):
         raise InvalidError(_("The site is not available in this language."), field="language")
-    if time_zone and time_zone not in available_timezones():
+    if time_zone and time_zone not in time_zones():
         raise InvalidError(_("There is no time zone of this name."), field="time_zone")
     lock_account(voter)
     former_name = voter.name

@@ -11,20 +11,19 @@ from django.views.decorators.http import require_http_methods
 
 from delegation.errors import ConflictError
 from delegation.models import Issue
-from delegation.queries.access import require_organizer
 from delegation.queries.lookups import get_issue
+from delegation.queries.restricted import organized_issue
 from delegation.views.base import refusals_on, signed_in
 
 form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
-def organized_issue(request: HttpRequest, issue_id: int, state: Issue.State | None = None) -> Issue:
+def issue_to_act_on(request: HttpRequest, issue_id: int, state: Issue.State | None = None) -> Issue:
     """The issue, for an organizer. A form is offered only in the state that it is meant for.
 
     One that is sent anyway is left for the service to refuse, so that nothing typed is lost.
     """
-    issue = get_issue(signed_in(request), issue_id)
-    require_organizer(signed_in(request), issue.group)
+    issue = organized_issue(signed_in(request), issue_id)
     if request.method != "POST" and state not in (None, issue.effective_state):
         message = _("That cannot be done now. The issue’s state is: %(state)s.")
         raise ConflictError(message % {"state": issue.effective_state.label})

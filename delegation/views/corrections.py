@@ -10,7 +10,7 @@ from delegation.forms.lifecycle import CorrectionForm
 from delegation.models import Issue
 from delegation.queries import corrections
 from delegation.services.corrections import correct_roll
-from delegation.views.acts import ask_then_act, form_page, organized_issue, posted
+from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
 from delegation.views.base import signed_in
 
 MAX_SEARCH_LENGTH = 200
@@ -18,7 +18,7 @@ MAX_SEARCH_LENGTH = 200
 
 @require_safe
 def find(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    issue = issue_to_act_on(request, issue_id, Issue.State.OPEN)
     search = request.GET.get("q", "").replace("\0", "").strip()[:MAX_SEARCH_LENGTH]
     if search:
         entries = corrections.entries_matching(issue, search)
@@ -35,7 +35,7 @@ def find(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @form_page
 def correct(request: HttpRequest, issue_id: int, voter_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    issue = issue_to_act_on(request, issue_id, Issue.State.OPEN)
     voter = get_object_or_404(corrections.correctable_voters(issue), pk=voter_id)
     [entry] = corrections.entries_of(issue, [voter])
     form = CorrectionForm(posted(request), initial={"weight": entry.in_group or entry.on_issue})

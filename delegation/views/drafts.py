@@ -11,19 +11,17 @@ from django.views.decorators.http import require_POST
 
 from delegation.forms.issue import IssueForm
 from delegation.models import Group, Issue, Topic, Voter
-from delegation.queries.access import require_organizer
-from delegation.queries.lookups import get_group
+from delegation.queries.restricted import organized_group
 from delegation.services import drafts
 from delegation.services.groups import create_topic
-from delegation.views.acts import ask_then_act, form_page, organized_issue, posted
+from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
 from delegation.views.base import refusals_on, signed_in
 
 
 @form_page
 def new(request: HttpRequest, slug: str) -> HttpResponse:
     actor = signed_in(request)
-    group = get_group(actor, slug)
-    require_organizer(actor, group)
+    group = organized_group(actor, slug)
     form = IssueForm(posted(request), group=group)
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
@@ -37,7 +35,7 @@ def new(request: HttpRequest, slug: str) -> HttpResponse:
 @form_page
 def edit(request: HttpRequest, issue_id: int) -> HttpResponse:
     actor = signed_in(request)
-    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    issue = issue_to_act_on(request, issue_id, Issue.State.DRAFT)
     form = IssueForm(posted(request), group=issue.group, draft=issue)
 
     @transaction.atomic
@@ -56,14 +54,14 @@ def edit(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @require_POST
 def copy(request: HttpRequest, issue_id: int) -> HttpResponse:
-    draft = drafts.copy_issue(actor=signed_in(request), issue=organized_issue(request, issue_id))
+    draft = drafts.copy_issue(actor=signed_in(request), issue=issue_to_act_on(request, issue_id))
     messages.success(request, _("This is your copy: a new draft, with no deadline yet."))
     return redirect("issue-edit", draft.pk)
 
 
 @form_page
 def delete(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    issue = issue_to_act_on(request, issue_id, Issue.State.DRAFT)
     return ask_then_act(
         request,
         issue,

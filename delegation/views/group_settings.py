@@ -12,14 +12,14 @@ from django.views.decorators.http import require_http_methods, require_POST
 from delegation.forms.groups import GroupSettingsForm, OfficerForm, TopicForm
 from delegation.models import Group, Role
 from delegation.queries.access import can_organize
+from delegation.queries.restricted import organized_group
 from delegation.services import groups
 from delegation.views.base import refusals_on, signed_in
-from delegation.views.group_access import organized_group
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def settings(request: HttpRequest, slug: str) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     if request.method != "POST":
         return _page(request, group)
     form = GroupSettingsForm(request.POST)
@@ -32,7 +32,7 @@ def settings(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def add_topic(request: HttpRequest, slug: str) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     form = TopicForm(request.POST, auto_id="topic_%s")
     if form.is_valid():
         with refusals_on(form):
@@ -43,7 +43,7 @@ def add_topic(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def edit_topic(request: HttpRequest, slug: str, topic_id: int) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     topic = get_object_or_404(group.topics, pk=topic_id)
     form = TopicForm(
         request.POST if request.method == "POST" else None, initial={"name": topic.name}
@@ -57,7 +57,7 @@ def edit_topic(request: HttpRequest, slug: str, topic_id: int) -> HttpResponse:
 
 @require_POST
 def delete_topic(request: HttpRequest, slug: str, topic_id: int) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     topic = get_object_or_404(group.topics, pk=topic_id)
     groups.delete_topic(actor=signed_in(request), topic=topic)
     return _done(request, group, _("The topic is deleted."))
@@ -65,7 +65,7 @@ def delete_topic(request: HttpRequest, slug: str, topic_id: int) -> HttpResponse
 
 @require_POST
 def appoint(request: HttpRequest, slug: str) -> HttpResponse:
-    actor, group = signed_in(request), organized_group(request, slug)
+    actor, group = signed_in(request), organized_group(signed_in(request), slug)
     form = OfficerForm(request.POST, offers_auditor=actor.is_admin)
     if form.is_valid():
         with refusals_on(form):
@@ -76,7 +76,7 @@ def appoint(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def revoke(request: HttpRequest, slug: str, role_id: int) -> HttpResponse:
-    actor, group = signed_in(request), organized_group(request, slug)
+    actor, group = signed_in(request), organized_group(signed_in(request), slug)
     role = get_object_or_404(group.roles, pk=role_id)
     groups.revoke_role(actor=actor, group=group, voter=role.voter, kind=Role.Kind(role.kind))
     messages.success(

@@ -13,13 +13,13 @@ from delegation.forms.lifecycle import CancellationForm, ExtensionForm, OpeningF
 from delegation.models import Issue
 from delegation.queries.checklist import checklist
 from delegation.services import lifecycle
-from delegation.views.acts import ask_then_act, form_page, organized_issue, posted
+from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
 from delegation.views.base import signed_in
 
 
 @form_page
 def open_now(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    issue = issue_to_act_on(request, issue_id, Issue.State.DRAFT)
     form = OpeningForm(posted(request), initial={"revision": issue.revision})
     return ask_then_act(
         request,
@@ -36,7 +36,7 @@ def open_now(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @form_page
 def schedule(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.DRAFT)
+    issue = issue_to_act_on(request, issue_id, Issue.State.DRAFT)
     form = ScheduleForm(posted(request), group=issue.group, initial={"opens_at": issue.opens_at})
     return ask_then_act(
         request,
@@ -52,7 +52,7 @@ def schedule(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @require_POST
 def unschedule(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id)
+    issue = issue_to_act_on(request, issue_id)
     lifecycle.schedule_opening(actor=signed_in(request), issue=issue, opens_at=None)
     messages.success(request, _("The draft will not open by itself."))
     return redirect("issue-manage", issue.pk)
@@ -60,7 +60,7 @@ def unschedule(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @form_page
 def extend(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    issue = issue_to_act_on(request, issue_id, Issue.State.OPEN)
     form = ExtensionForm(posted(request), group=issue.group, initial={"deadline": issue.deadline})
     return ask_then_act(
         request,
@@ -76,7 +76,7 @@ def extend(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @form_page
 def close(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    issue = issue_to_act_on(request, issue_id, Issue.State.OPEN)
     return ask_then_act(
         request,
         issue,
@@ -90,7 +90,7 @@ def close(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @form_page
 def cancel(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id, Issue.State.OPEN)
+    issue = issue_to_act_on(request, issue_id, Issue.State.OPEN)
     form = CancellationForm(posted(request))
     return ask_then_act(
         request,

@@ -12,11 +12,9 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from delegation.errors import InvalidError
 from delegation.forms.accounts import MailChoicesForm
 from delegation.letters import goes_to_console
-from delegation.models import Group
 from delegation.models.mail import Letter
 from delegation.queries import mail
-from delegation.queries.access import require_organizer
-from delegation.queries.lookups import get_group
+from delegation.queries.restricted import organized_group
 from delegation.services import invitations, mail_choices, outbox
 from delegation.views.base import signed_in
 
@@ -26,7 +24,7 @@ LETTERS_PER_PAGE = 25
 
 @require_safe
 def group_mail(request: HttpRequest, slug: str) -> HttpResponse:
-    group = _organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     mailings = group.mailings.select_related("issue").order_by("-pk")
     page = Paginator(mailings, MAILINGS_PER_PAGE).get_page(request.GET.get("page"))
     context = {
@@ -42,7 +40,7 @@ def group_mail(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_safe
 def undelivered(request: HttpRequest, slug: str) -> HttpResponse:
-    group = _organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     letters = mail.letters_in_trouble(group)
     context = {
         "group": group,
@@ -54,7 +52,7 @@ def undelivered(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def retry(request: HttpRequest, slug: str, letter_id: int | None = None) -> HttpResponse:
-    group = _organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     count = outbox.retry_letters(actor=signed_in(request), group=group, letter_id=letter_id)
     said = ngettext(
         "%(count)s message will be tried again.", "%(count)s messages will be tried again.", count
@@ -65,7 +63,7 @@ def retry(request: HttpRequest, slug: str, letter_id: int | None = None) -> Http
 
 @require_POST
 def invite_the_rest(request: HttpRequest, slug: str) -> HttpResponse:
-    group = _organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     voter_ids = mail.uninvited_members(group)
     count = invitations.invite(actor=signed_in(request), group=group, voter_ids=voter_ids)
     said = ngettext(
@@ -96,9 +94,3 @@ def choices(request: HttpRequest, voter_id: int, key: str) -> HttpResponse:
             return redirect(request.path)
         form = MailChoicesForm(initial={"mail": wanted})
         return render(request, "outbox/choices.html", {"form": form})
-
-
-def _organized_group(request: HttpRequest, slug: str) -> Group:
-    group = get_group(signed_in(request), slug)
-    require_organizer(signed_in(request), group)
-    return group

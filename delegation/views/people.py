@@ -3,17 +3,17 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from delegation.forms.people import ErasureForm, IdentityForm
-from delegation.models import Voter
-from delegation.queries.access import require_admin, visible_groups
-from delegation.queries.accounts import groups_of, require_account_manager
+from delegation.queries.access import require_admin
+from delegation.queries.accounts import groups_of
 from delegation.queries.people import matching, unerased_people
 from delegation.queries.personal_data import personal_data
+from delegation.queries.restricted import managed_person
 from delegation.queries.second_factor import second_factor_since
 from delegation.services import own_account, people
 from delegation.views.base import refusals_on, signed_in
@@ -37,7 +37,7 @@ def everyone(request: HttpRequest) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def person(request: HttpRequest, voter_id: int) -> HttpResponse:
-    actor, voter = signed_in(request), _managed_person(request, voter_id)
+    actor, voter = signed_in(request), managed_person(signed_in(request), voter_id)
     form = IdentityForm(
         request.POST if request.method == "POST" else None,
         initial={"name": voter.name, "email": voter.email},
@@ -60,7 +60,7 @@ def person(request: HttpRequest, voter_id: int) -> HttpResponse:
 
 @require_POST
 def set_admin(request: HttpRequest, voter_id: int, is_admin: bool) -> HttpResponse:
-    actor, voter = signed_in(request), _managed_person(request, voter_id)
+    actor, voter = signed_in(request), managed_person(signed_in(request), voter_id)
     people.set_admin(actor=actor, voter=voter, is_admin=is_admin)
     message = _("%(name)s is now an admin.") if is_admin else _("%(name)s is no longer an admin.")
     messages.success(request, message % {"name": voter})
@@ -70,7 +70,7 @@ def set_admin(request: HttpRequest, voter_id: int, is_admin: bool) -> HttpRespon
 @require_POST
 def reset_second_factor(request: HttpRequest, voter_id: int) -> HttpResponse:
     own_account.reset_second_factor(
-        actor=signed_in(request), voter=_managed_person(request, voter_id)
+        actor=signed_in(request), voter=managed_person(signed_in(request), voter_id)
     )
     messages.success(request, _("The second factor is removed."))
     return redirect("person", voter_id)
@@ -78,7 +78,7 @@ def reset_second_factor(request: HttpRequest, voter_id: int) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def erase(request: HttpRequest, voter_id: int) -> HttpResponse:
-    actor, voter = signed_in(request), _managed_person(request, voter_id)
+    actor, voter = signed_in(request), managed_person(signed_in(request), voter_id)
     form = ErasureForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
@@ -95,13 +95,3 @@ def own_data(request: HttpRequest) -> HttpResponse:
     )
     response["Content-Disposition"] = 'attachment; filename="my-liquidsite-data.json"'
     return response
-
-
-def _managed_person(request: HttpRequest, voter_id: int) -> Voter:
-    """To someone who shares no group with a person, that person does not exist."""
-    actor = signed_in(request)
-    voter = get_object_or_404(unerased_people(), pk=voter_id)
-    if not actor.is_admin and not groups_of(voter).filter(pk__in=visible_groups(actor)).exists():
-        raise Http404
-    require_account_manager(actor, voter)
-    return voter

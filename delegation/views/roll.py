@@ -20,9 +20,9 @@ from delegation.queries.people import (
     roll_size,
     with_weights,
 )
+from delegation.queries.restricted import organized_group
 from delegation.services import members
 from delegation.views.base import refusals_on, signed_in
-from delegation.views.group_access import organized_group
 from delegation.weights import MILLION
 
 PAGE_SIZE = 50
@@ -30,7 +30,7 @@ PAGE_SIZE = 50
 
 @require_safe
 def roll(request: HttpRequest, slug: str) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     text, former = request.GET.get("q", ""), bool(request.GET.get("former"))
     people = matching(former_members(group) if former else current_members(group), text)
     page = Paginator(people, PAGE_SIZE).get_page(request.GET.get("page"))
@@ -49,7 +49,7 @@ def roll(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def add(request: HttpRequest, slug: str) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     form = NewMemberForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
@@ -62,7 +62,7 @@ def add(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def entry(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
-    actor, group = signed_in(request), organized_group(request, slug)
+    actor, group = signed_in(request), organized_group(signed_in(request), slug)
     person = get_object_or_404(people_ever_on_roll(group), pk=voter_id)
     history = list(person.memberships.filter(group=group).order_by("-started_at", "-pk"))
     form = WeightForm(
@@ -87,7 +87,7 @@ def entry(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
 
 @require_POST
 def remove(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     person = get_object_or_404(people_ever_on_roll(group), pk=voter_id)
     members.remove_member(actor=signed_in(request), group=group, voter=person)
     messages.success(request, _("%(name)s is no longer on the roll.") % {"name": person})

@@ -14,10 +14,10 @@ from delegation.files import Problem
 from delegation.forms.uploads import ConfirmationForm, RollUploadForm, UploadForm
 from delegation.models import Group
 from delegation.models.imports import Upload
+from delegation.queries.restricted import organized_group
 from delegation.services import uploads
 from delegation.services.imports import Change, Summary
 from delegation.views.base import refusals_on, signed_in
-from delegation.views.group_access import organized_group
 
 FORMS: dict[str, type[UploadForm]] = {
     Upload.Kind.ROLL: RollUploadForm,
@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def start(request: HttpRequest, slug: str, kind: Upload.Kind) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     form = FORMS[kind](request.POST, request.FILES) if request.method == "POST" else FORMS[kind]()
     if form.is_valid():
         file_name, content = form.source()
@@ -54,7 +54,7 @@ def start(request: HttpRequest, slug: str, kind: Upload.Kind) -> HttpResponse:
 
 @require_safe
 def show(request: HttpRequest, slug: str, upload_id: int) -> HttpResponse:
-    group = organized_group(request, slug)
+    group = organized_group(signed_in(request), slug)
     upload = _upload(group, upload_id)
     context: dict[str, Any] = {"group": group, "upload": upload, "kind": upload.kind}
     if upload.is_busy:
@@ -81,7 +81,7 @@ def show(request: HttpRequest, slug: str, upload_id: int) -> HttpResponse:
 
 @require_POST
 def confirm(request: HttpRequest, slug: str, upload_id: int) -> HttpResponse:
-    upload = _upload(organized_group(request, slug), upload_id)
+    upload = _upload(organized_group(signed_in(request), slug), upload_id)
     form = ConfirmationForm(request.POST)
     if form.is_valid():
         with refusals_on(form):
@@ -93,7 +93,7 @@ def confirm(request: HttpRequest, slug: str, upload_id: int) -> HttpResponse:
 
 @require_POST
 def discard(request: HttpRequest, slug: str, upload_id: int) -> HttpResponse:
-    upload = _upload(organized_group(request, slug), upload_id)
+    upload = _upload(organized_group(signed_in(request), slug), upload_id)
     uploads.discard_upload(actor=signed_in(request), upload=upload)
     messages.success(request, _("The list is discarded. Nothing was imported."))
     return redirect("group-roll", slug)

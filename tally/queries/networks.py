@@ -1,13 +1,11 @@
 """Read an issue's roll, ballots and rankings into the form that the rule takes."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 
 from delegation.database import integer_rows
 from delegation.models import Issue
 from delegation.queries.ballots import latest_ballots
-from delegation.queries.rankings import Delegate, applied_delegations, declining_delegates
+from delegation.queries.rankings import applied_delegations, declining_delegates
 from delegation.queries.rolls import issue_roll
 from tally.assigning import Integers, Network
 
@@ -32,16 +30,3 @@ def read_network(issue: Issue) -> tuple[Integers, Network]:
         casts=np.isin(voter_ids, casters),
         edges=edges[(edges[:, :2] != OFF_THE_ROLL).all(axis=1)],
     )
-
-
-def eligible_delegates(issue: Issue, positions: Mapping[int, int]) -> dict[int, int]:
-    """The positions of those on the roll who have not declined to be delegates."""
-    declining = declining_delegates(issue)
-    return {voter_id: place for voter_id, place in positions.items() if voter_id not in declining}
-
-
-def skip_ineligible(
-    delegates: Sequence[Delegate], eligible: Mapping[int, int]
-) -> list[tuple[int, int, int | None]]:
-    """The remaining delegates by position. They keep their ranks and shares."""
-    return [(eligible[each.id], each.rank, each.share) for each in delegates if each.id in eligible]

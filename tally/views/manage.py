@@ -9,11 +9,10 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from delegation.errors import ForbiddenError
 from delegation.models import Issue
-from delegation.queries.access import can_audit, can_organize
+from delegation.queries.access import can_organize
 from delegation.queries.checklist import checklist
-from delegation.queries.lookups import get_issue
+from delegation.queries.restricted import overseen_issue
 from delegation.views.base import signed_in
 from delegation.weights import from_millionths
 from tally.figures import LARGEST
@@ -33,7 +32,7 @@ ISOLATED_PER_PAGE = 100
 
 @require_safe
 def manage(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = _overseen_issue(request, issue_id)
+    issue = overseen_issue(signed_in(request), issue_id)
     going = participation(issue)
     worker_is_behind = worker_health().is_behind
     stage = f"{issue.effective_state}.{issue.opens_at}.{issue.deadline}"
@@ -59,7 +58,7 @@ def manage(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @require_safe
 def isolated(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = _overseen_issue(request, issue_id)
+    issue = overseen_issue(signed_in(request), issue_id)
     context: dict[str, Any] = {"issue": issue}
     voter_ids = isolated_voter_ids(issue) if issue.effective_state == Issue.State.OPEN else None
     if voter_ids is not None:
@@ -71,14 +70,6 @@ def isolated(request: HttpRequest, issue_id: int) -> HttpResponse:
             "organizes": can_organize(signed_in(request), issue.group),
         }
     return render(request, "organizer/isolated.html", context)
-
-
-def _overseen_issue(request: HttpRequest, issue_id: int) -> Issue:
-    reader = signed_in(request)
-    issue = get_issue(reader, issue_id)
-    if not (can_organize(reader, issue.group) or can_audit(reader, issue.group)):
-        raise ForbiddenError
-    return issue
 
 
 def _shares(issue: Issue, going: Participation) -> dict[str, Any]:

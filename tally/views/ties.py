@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from delegation.errors import ConflictError
-from delegation.views.acts import ask_then_act, form_page, organized_issue, posted
+from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
 from delegation.views.base import signed_in
 from tally.forms.ties import SettlementForm
 from tally.queries.results import published_result
@@ -15,14 +15,14 @@ from tally.services import ties
 
 @require_POST
 def runoff(request: HttpRequest, issue_id: int) -> HttpResponse:
-    draft = ties.start_runoff(actor=signed_in(request), issue=organized_issue(request, issue_id))
+    draft = ties.start_runoff(actor=signed_in(request), issue=issue_to_act_on(request, issue_id))
     messages.success(request, _("The runoff is drafted. Give it a deadline, then open it."))
     return redirect("issue-manage", draft.pk)
 
 
 @form_page
 def settle(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = organized_issue(request, issue_id)
+    issue = issue_to_act_on(request, issue_id)
     result = published_result(issue, None)
     if result is None or not result.tied:
         raise ConflictError(_("This issue did not end in a tie."))

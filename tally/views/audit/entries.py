@@ -9,12 +9,12 @@ from django.views.decorators.http import require_safe
 from delegation.models import Issue
 from delegation.queries.access import can_audit
 from delegation.queries.lookups import get_issue
+from delegation.queries.restricted import audited_issue
 from delegation.views.base import signed_in
 from tally.assigning import Integers
 from tally.queries.assignments import LoadedAssignment
 from tally.queries.entries import entries_at, heaviest_casters_first, matching
 from tally.services.bundles import look_at_ballots
-from tally.views.audit.access import audited_issue
 
 PAGE_SIZE = 50
 
@@ -29,7 +29,7 @@ def casters(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @require_safe
 def snapshot(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = audited_issue(request, issue_id)
+    issue = audited_issue(signed_in(request), issue_id)
     loaded = look_at_ballots(reader=signed_in(request), issue=issue)
     return _list(request, "audit/snapshot.html", issue, loaded, np.arange(len(loaded.voter_ids)))
 

@@ -5,10 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from delegation.errors import ForbiddenError
-from delegation.models import Group
-from delegation.queries.access import can_audit
-from delegation.queries.lookups import get_group
+from delegation.queries.restricted import audited_group
 from delegation.views.base import signed_in
 from tally.log_wording import lines_of
 from tally.queries.log import check_chain, entries_of, log_document
@@ -20,7 +17,7 @@ PAGE_SIZE = 50
 @require_safe
 def page(request: HttpRequest, slug: str | None = None) -> HttpResponse:
     """A group's log, or with no slug the site's."""
-    group = _audited_group(request, slug)
+    group = audited_group(signed_in(request), slug)
     shown = Paginator(entries_of(group).reverse(), PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "group": group,
@@ -33,13 +30,5 @@ def page(request: HttpRequest, slug: str | None = None) -> HttpResponse:
 
 @require_safe
 def download(request: HttpRequest, slug: str | None = None) -> HttpResponse:
-    document = log_document(_audited_group(request, slug))
+    document = log_document(audited_group(signed_in(request), slug))
     return json_file(json.dumps(document, indent=1).encode(), f"log-{slug}" if slug else "log")
-
-
-def _audited_group(request: HttpRequest, slug: str | None) -> Group | None:
-    reader = signed_in(request)
-    group = None if slug is None else get_group(reader, slug)
-    if not (can_audit(reader, group) if group else reader.is_admin):
-        raise ForbiddenError
-    return group

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from delegation.models import Issue
+from delegation.queries.restricted import audited_issue
 from delegation.queries.rolls import issue_roll
 from delegation.views.base import signed_in
 from delegation.weights import from_millionths
@@ -17,7 +18,6 @@ from tally.queries.health import worker_health
 from tally.queries.log import check_chain
 from tally.queries.results import published_result
 from tally.services.recounts import request_recount
-from tally.views.audit.access import audited_issue
 from tally.wording import result_sentence
 
 CHECKS = {
@@ -37,7 +37,7 @@ CHECKS = {
 
 @require_safe
 def overview(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = audited_issue(request, issue_id)
+    issue = audited_issue(signed_in(request), issue_id)
     recount = issue.recounts.last()
     stage = _stage(issue, recount)
     if "HX-Request" in request.headers and request.GET.get("stage") == stage:
@@ -80,7 +80,7 @@ def overview(request: HttpRequest, issue_id: int) -> HttpResponse:
 
 @require_POST
 def recount(request: HttpRequest, issue_id: int) -> HttpResponse:
-    request_recount(actor=signed_in(request), issue=audited_issue(request, issue_id))
+    request_recount(actor=signed_in(request), issue=audited_issue(signed_in(request), issue_id))
     return redirect(reverse("issue-audit", args=[issue_id]))
 
 

@@ -7,18 +7,19 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from delegation.queries.restricted import audited_issue
+from delegation.views.base import signed_in
 from tally.queries.entries import entries_at
 from tally.queries.flows import arrivals_at, cycles_of, describe_cycles
 from tally.queries.rows import row_of
 from tally.services.bundles import require_counted
-from tally.views.audit.access import audited_issue
 
 CYCLES_PER_PAGE = 20
 
 
 @require_safe
 def voter(request: HttpRequest, issue_id: int, position: int) -> HttpResponse:
-    issue = audited_issue(request, issue_id)
+    issue = audited_issue(signed_in(request), issue_id)
     loaded = require_counted(issue)
     if position >= len(loaded.voter_ids):
         raise Http404
@@ -37,7 +38,7 @@ def voter(request: HttpRequest, issue_id: int, position: int) -> HttpResponse:
 
 @require_safe
 def cycles(request: HttpRequest, issue_id: int) -> HttpResponse:
-    issue = audited_issue(request, issue_id)
+    issue = audited_issue(signed_in(request), issue_id)
     loaded = require_counted(issue)
     page = Paginator(cycles_of(loaded), CYCLES_PER_PAGE).get_page(request.GET.get("page"))
     context = {"issue": issue, "page": page, "cycles": describe_cycles(loaded, list(page))}
