@@ -1,6 +1,7 @@
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import islice, repeat
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -16,11 +17,14 @@ from delegation.files import (
 )
 from tally.rule import Electorate
 
+MAX_WARNINGS = 10
+
 
 @dataclass(frozen=True, eq=False)
 class NamedElectorate:
     names: list[str]
     electorate: Electorate
+    warnings: list[str]
 
 
 def read_electorate(delegations_file: Source, voters_file: Source | None) -> NamedElectorate:
@@ -34,9 +38,11 @@ def read_electorate(delegations_file: Source, voters_file: Source | None) -> Nam
         numbers = np.arange(len(names))
         casts = np.ones(len(names), np.bool_)
         casts[rows.voters] = False
+        warnings = list(islice(_lookalikes(names, casts), MAX_WARNINGS))
     else:
         voters = read_voters(voters_file)
         names, casts, weights = voters.names, voters.casts, voters.weights
+        warnings = []
         number = dict(zip(names, range(len(names)), strict=True))
         numbers = np.fromiter(map(number.get, rows.names, repeat(-1)), np.int64, len(rows.names))
         if (numbers < 0).any():
@@ -49,7 +55,21 @@ def read_electorate(delegations_file: Source, voters_file: Source | None) -> Nam
         shares=[share or 1 for share in rows.shares] if rows.shares else None,
         weights=weights,
     )
-    return NamedElectorate(names, electorate)
+    return NamedElectorate(names, electorate, warnings)
+
+
+def _lookalikes(names: list[str], casts: NDArray[np.bool_]) -> Iterator[str]:
+    """Without a file of voters, a misspelt delegate ranks nobody, and so would cast unnoticed."""
+    text = "\n".join(names) + "\n"
+    plain = unicodedata.normalize("NFKC", text).casefold().replace(".\n", "\n")
+    if plain == text:
+        return
+    firsts: dict[str, int] = {}
+    for voter, key in enumerate(plain.split("\n")[:-1]):
+        first = firsts.setdefault(key, voter)
+        if first != voter and (casts[first] or casts[voter]):
+            message = _("“%(first)s” and “%(second)s” look alike, but count as two voters.")
+            yield message % {"first": names[first], "second": names[voter]}
 
 
 def _strangers(

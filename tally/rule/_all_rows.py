@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat
 
 from ._arrays import Integers, objects, sum_by
 from ._chain import Chain
-from ._doubles import Equations, chances, to_digits
+from ._doubles import Equations, to_digits
 from ._effort import Effort, bits_for
 from ._elimination import Balance, Meter, TooHard, Values
 from ._errors import LimitExceeded
@@ -115,11 +115,7 @@ def _bounded_rows(chain: Chain, precision: Fraction) -> tuple[Rows, Fraction]:
 
 class _Refiner:
     def __init__(self, chain: Chain) -> None:
-        from scipy.sparse import eye_array
-
-        self.chain = chain
-        moves = chances(chain)[:, : chain.size]
-        self.equations = Equations(eye_array(chain.size, format="csr") - moves)
+        self.chain, self.equations = chain, Equations(chain, backwards=True)
 
     def solve(self, ends: list[int], *, per_step: int, goal: int) -> Integers:
         """Integers h, given at the sinks, with |per_step + P h - h| ≤ goal at every state."""

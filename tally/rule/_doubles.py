@@ -1,13 +1,14 @@
 """Corrections in floating point. They are only proposals, which integer arithmetic then checks."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._arrays import Integers
 from ._chain import Chain
+from ._coarsening import Coarsening, Doubles
 from ._elimination import TooHard
 
 _MAX_ITERATIONS = 300
@@ -16,28 +17,24 @@ _STALLED = 1e-4
 #: The most that one solve is asked to shrink the residual by.
 _BEST_GAIN = 1e-11
 
-Doubles = NDArray[np.float64]
-
-
-def chances(chain: Chain) -> Any:
-    """P as a sparse matrix, with a row per state and a column per state and sink."""
-    from scipy.sparse import csr_array
-
-    entries = (chain.odds / chain.totals[chain.tails]).astype(float)
-    shape = chain.size, chain.size + chain.sinks
-    return csr_array((entries, chain.targets, chain.starts), shape=shape)
-
 
 class Equations:
-    """A sparse system that is solved again and again, for ever smaller residuals.
+    """x = side + Pᵀx, or backwards x = side + P x, solved for ever smaller sides.
 
-    Plain iteration suits graphs that mix quickly, whose factors would fill in. Where it stalls, as
-    on graphs of near neighbours, an incomplete factorization is cheap and takes it the rest.
+    Plain iteration suits chains that mix quickly. Where it stalls, as among near neighbours or in
+    traps, a coarsening guides it.
     """
 
-    def __init__(self, matrix: Any) -> None:
-        self._matrix = matrix
-        self._factors: Any = None
+    def __init__(self, chain: Chain, *, backwards: bool = False) -> None:
+        from scipy.sparse import csr_array, eye_array
+
+        entries = (chain.odds / chain.totals[chain.tails]).astype(float)
+        shape = chain.size, chain.size + chain.sinks
+        self._chances = csr_array((entries, chain.targets, chain.starts), shape=shape)
+        moves = self._chances[:, : chain.size]
+        self._matrix = eye_array(chain.size, format="csr") - (moves if backwards else moves.T)
+        self._backwards = backwards
+        self._coarsening: Coarsening | None = None
 
     def solve(self, residual: Integers, error: int, goal: int) -> tuple[Doubles, int]:
         """A correction that should take the error to the goal, or a good part of the way.
@@ -55,20 +52,15 @@ class Equations:
         return correction, exponent
 
     def _iterate(self, side: Doubles, gain: float) -> Doubles:
-        from scipy.sparse.linalg import spilu
-
         matrix = self._matrix
-        if self._factors is None:
+        if self._coarsening is None:
             solution = _bicgstab(matrix.dot, side.copy(), gain)
             left = side - matrix @ solution
             if _dot(left, left) <= max(2 * gain, _STALLED) ** 2 * _dot(side, side):
                 return solution
-            try:
-                self._factors = spilu(matrix.tocsc(), 1e-7, fill_factor=30, diag_pivot_thresh=0)
-            except RuntimeError:  # singular, as far as doubles can tell
-                raise TooHard from None
-        nearly = self._factors.solve
-        return np.asarray(nearly(_bicgstab(lambda vector: matrix @ nearly(vector), side, gain)))
+            self._coarsening = Coarsening(self._chances)
+        nearly = partial(self._coarsening.solve, backwards=self._backwards)
+        return nearly(_bicgstab(lambda vector: matrix @ nearly(vector), side, gain))
 
 
 def _bicgstab(multiply: Callable[[Doubles], Doubles], residual: Doubles, gain: float) -> Doubles:

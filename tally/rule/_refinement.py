@@ -12,7 +12,7 @@ from flint import fmpq
 
 from ._arrays import Integers, objects, sum_by
 from ._chain import Chain
-from ._doubles import Equations, chances, to_digits
+from ._doubles import Equations, to_digits
 from ._elimination import Balance, Meter, TooHard, substitute
 from ._exact import StepLists
 
@@ -114,12 +114,11 @@ class _Corrector:
     """Improves a flow by solving (I - Pᵀ) correction = residual in doubles."""
 
     def __init__(self, chain: Chain, inflow: Integers) -> None:
-        from scipy.sparse import csc_array, eye_array
+        from scipy.sparse import csc_array
 
         self.chain, self.inflow = chain, inflow
         shape = chain.size + chain.sinks, chain.size
-        moves = chances(chain).T.tocsr()[: chain.size]
-        self.equations = Equations(eye_array(chain.size, format="csr") - moves)
+        self.equations = Equations(chain)
         self.odds: Any = None
         if _has_short_odds(chain):
             odds = chain.odds.astype(np.int64)

@@ -11,9 +11,9 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import bicgstab
 
-ROUNDS = 5
+ROUNDS = 3
 #: A measurement is not repeated once it has used this many seconds.
-PATIENCE = 6
+PATIENCE = 4
 
 
 def timed(function):

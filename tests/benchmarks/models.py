@@ -34,6 +34,9 @@ class Sample(NamedTuple):
     def tied_in_pairs(self):
         return self._replace(ranks=(self.ranks + 1) // 2)
 
+    def with_shares(self):
+        return self._replace(shares=np.random.default_rng(2).integers(1, 100, len(self.ranks)))
+
 
 def spatial(size, delegates=DELEGATES):
     """Points in the unit square, who rank their nearest neighbours."""

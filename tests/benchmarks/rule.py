@@ -92,10 +92,10 @@ def growth(_options):
         ("chain", shapes.chain, 200_000),
         ("nested cycles", shapes.nested_cycles, 100_000),
         ("cycle with backups", shapes.cycle_with_backups, 100_000),
-        ("pull to the middle, closed", shapes.pull_to_the_middle, 20_000),
-        ("pull to the middle, open", partial(shapes.pull_to_the_middle, exit_rank=1), 10_000),
+        ("pull to the middle, closed", shapes.pull_to_the_middle, 50_000),
+        ("pull to the middle, open", partial(shapes.pull_to_the_middle, exit_rank=1), 50_000),
         ("two tied", lambda size: (models.two_tied(size), None), MILLION),
-        ("closed tangle", lambda size: (shapes.closed_tangle(size), None), 200_000),
+        ("closed tangle", lambda size: (shapes.closed_tangle(size), None), 100_000),
         ("long fraction", shapes.long_fraction, 10_000),
     ]:
         times, peaks = [], []
@@ -118,13 +118,14 @@ def variety(options):
         samples[model.__name__] = strict, strict.tied_in_pairs()
     for name in models.NETWORKS if options.data else ():
         samples[name] = [models.network(options.data, name, tied=ties) for ties in (False, True)]
-    for name, ties, part in product(samples, (False, True), CASTING):
-        sample = samples[name][ties].with_casting(part)
-        seconds, assignment = checked(sample)
-        yield (
-            f"{name}, {'tied' if ties else 'strict'}, {part:.1%} cast: {accuracy(assignment)} "
-            f"in {seconds:.3f} s, {seconds / floor(sample):,.0f}× the floor"
-        )
+    for name, (strict, tied) in samples.items():
+        base = floor(strict)
+        for kind, sample in {"strict": strict, "tied": tied, "shares": tied.with_shares()}.items():
+            cells = []
+            for part in CASTING:
+                seconds, assignment = checked(sample.with_casting(part))
+                cells.append(f"{part:.1%} cast {seconds / base:,.0f}×, {accuracy(assignment)}")
+            yield f"{name}, {kind}, floor {1000 * base:.1f} ms: {'; '.join(cells)}"
 
 
 def storage(_options):

@@ -52,7 +52,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             with progress_line(self.stderr) as progress:
-                text = self._answer(options, progress)
+                text, warnings = self._answer(options, progress)
         except (FileError, RequestError, LimitExceeded) as error:
             raise CommandError(error, returncode=BAD_INPUT) from error
         except NoProof as error:
@@ -60,8 +60,12 @@ class Command(BaseCommand):
         except KeyboardInterrupt:
             raise CommandError("Interrupted.", returncode=INTERRUPTED) from None
         self._print(text)
+        for warning in warnings:
+            self.stderr.write(f"Warning: {warning}")
 
-    def _answer(self, options: dict[str, Any], progress: Callable[[str], None]) -> str:
+    def _answer(
+        self, options: dict[str, Any], progress: Callable[[str], None]
+    ) -> tuple[str, list[str]]:
         progress("Reading")
         named = read_electorate(
             Source.from_path(options["delegations"]),
@@ -73,7 +77,8 @@ class Command(BaseCommand):
             scale_shares=options["scale_shares"],
             progress=progress,
         )
-        return as_json(resolution) if options["json"] else as_tables(resolution)
+        progress("Writing")
+        return (as_json if options["json"] else as_tables)(resolution), named.warnings
 
     def _print(self, text: str) -> None:
         encoding = getattr(self.stdout, "encoding", None) or "utf-8"

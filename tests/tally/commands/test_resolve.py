@@ -156,6 +156,26 @@ def test_bad_input_exits_with_2_and_says_where_and_why(delegations, voters, argu
     assert (caught.value.returncode, str(caught.value)) == (2, message)
 
 
+@pytest.mark.parametrize("slip", ["BEN", "Ben.", "Ｂｅｎ"])
+def test_a_misspelt_delegate_does_not_become_a_caster_unnoticed(capsys, slip):
+    assert answer(HEADER + f"Ben,Cem,1\nAna,{slip},1\n")["weights"] == {"Cem": "2", slip: "2"}
+    warning = f"Warning: “Ben” and “{slip}” look alike, but count as two voters.\n"
+    assert capsys.readouterr().err == warning
+
+
+def test_an_answer_of_too_many_digits_is_refused(monkeypatch):
+    monkeypatch.setattr(resolution, "MAX_DIGITS", 1000)
+    steps = "".join(f"v{i},near,1,{10**50 - 1}\nv{i},v{i + 1},1,1\n" for i in range(10))
+    with pytest.raises(CommandError, match="limit of 1,000 digits"):
+        run(HEADER + steps, "--representatives", "all")
+
+
+def test_everyones_representatives_are_those_of_each_by_name():
+    ring = "".join(f"v{i},v{(i + 1) % 50},1,{i + 1}\nv{i},s{i % 3},1\n" for i in range(50))
+    by_name = answer(HEADER + ring, "--representatives", *(f"v{i}" for i in range(50)))
+    assert answer(HEADER + ring, "--representatives", "all") == by_name
+
+
 def test_an_answer_of_quadratic_size_is_refused():
     size = 4000
     cycle = "".join(f"v{i},v{(i + 1) % size},1\nv{i},s{i},2\n" for i in range(size))

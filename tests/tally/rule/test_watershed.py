@@ -5,7 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tally.rule import DEFAULT_PRECISION, InvalidElectorate, LimitExceeded, power_watershed
+from tally.rule import (
+    DEFAULT_PRECISION,
+    InvalidElectorate,
+    LimitExceeded,
+    _doubles,
+    power_watershed,
+)
 from tally.rule._effort import Effort
 from tally.rule._labelled import labelled_limit
 from tests.benchmarks import models
@@ -41,6 +47,18 @@ def test_a_plateau_too_big_for_fractions_gets_a_bound():
     limit = power_watershed(edges, {node: node % 2 for node in range(0, 12_000, 9)})
     assert 0 < limit.error_bound <= DEFAULT_PRECISION
     assert all(abs(sum(row.values()) - 1) <= limit.error_bound for row in limit.shares.values())
+
+
+def test_a_flat_image_with_two_seeds_gets_a_bound(monkeypatch):
+    monkeypatch.setattr(_doubles, "_MAX_ITERATIONS", 30)
+    side = range(60)
+    pairs = [((x, y), (x + 1, y)) for x in side[:-1] for y in side]
+    pairs += [(a[::-1], b[::-1]) for a, b in pairs]
+    edges = [edge for a, b in pairs for edge in ((a, b, 0), (b, a, 0))]
+    limit = power_watershed(edges, {(0, 0): "dark", (59, 59): "light"})
+    assert 0 < limit.error_bound <= DEFAULT_PRECISION
+    halves = {"dark": Fraction(1, 2), "light": Fraction(1, 2)}
+    assert all(distance(limit.shares[x, 59 - x], halves) <= limit.error_bound for x in side)
 
 
 def test_parallel_edges_count_and_loops_do_not():
