@@ -63,12 +63,18 @@ class Counting:
         outer = np.repeat(reduction.states, degree)
         state_of_voter = contraction.state[:size]
         state_of_edge = contraction.state[contraction.voters]
+        member_starts, members = _grouped(
+            state_of_voter - size, state_of_voter >= size, nodes - size
+        )
+        inner_starts, inner_edges = _grouped(state_of_edge - size, ~outer, nodes - size)
         return Details(
             odds,
             np.concatenate((reduction.doubtful(exits), reduction.doubtful(more))),
             exits.doubt + more.doubt,
-            *_grouped(state_of_voter - size, state_of_voter >= size, nodes - size),
-            *_grouped(state_of_edge - size, ~outer, nodes - size),
+            member_starts,
+            members,
+            inner_starts,
+            inner_edges,
             *self._arrivals(odds, outer),
         )
 

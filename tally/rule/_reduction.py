@@ -28,7 +28,7 @@ class Reduction:
     ) -> None:
         self.size = len(electorate)
         total = Fraction(int(electorate._weights.sum()), electorate._weight_unit)
-        self._per_vote = replace(effort, precision=effort.precision / (4 * max(total, 1)))
+        self._per_vote = replace(effort, precision=effort.precision / (4 * max(total, Fraction(1))))
 
         progress("Finding isolated voters")
         graph = delegation_graph(electorate, scale_shares=scale_shares)

@@ -29,7 +29,8 @@ class Weights(Mapping[int, Fraction]):
         return dict(zip(self, map(scaled_down, *columns, repeat(count.scale)), strict=True)).items()
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._count.casters.tolist())
+        casters: list[int] = self._count.casters.tolist()
+        return iter(casters)
 
     def __len__(self) -> int:
         return len(self._count.casters)

@@ -1,4 +1,5 @@
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -6,7 +7,12 @@ from hypothesis import strategies as st
 
 from tally.rule import Assignment, assign, fraction_from_text, fraction_to_text
 from tests.benchmarks import models
-from tests.tally.rule.electorates import FIGURE_1, LOPSIDED, electorates
+from tests.tally.rule.electorates import FIGURE_1, LOPSIDED, distance, electorates, small
+
+CASES = Path(__file__).parents[2] / "cases"
+RELEASED = small(
+    [3, 4], (0, 1, 1, 3), (1, 0, 1), (1, 2, 1, 7), (2, 0, 1), (0, 3, 2), (2, 4, 2), (1, 5, 1)
+)
 
 
 def everything(assignment, voters):
@@ -36,6 +42,18 @@ def test_the_narrowest_type_that_holds_a_column_does_not_overflow_in_use(size):
     voters = range(size - 1, 0, -size // 20)
     stored = Assignment.from_bytes(assignment.to_bytes())
     assert everything(stored, voters) == everything(assignment, voters)
+
+
+def test_what_format_1_stored_still_opens():
+    """The file is RELEASED.assign(prefer_exact=False, precision=Fraction(1, 10**30)).to_bytes()."""
+    stored = Assignment.from_bytes((CASES / "assignment-1.bin").read_bytes())
+    true = RELEASED.assign()
+    assert 0 < distance(stored.weights, true.weights) <= stored.error_bound <= Fraction(1, 10**30)
+    assert distance(stored.representatives(0).shares, true.representatives(0).shares) < 1e-30
+    assert distance(stored.arrivals(3), true.arrivals(3)) < 1e-30
+    assert (stored.cost, stored.isolated.tolist()) == (true.cost, [5])
+    assert [cycle.members for cycle in stored.routes(0).cycles] == [(0, 1, 2)]
+    assert [node for node, _ in stored.certificate()["bound"]["margins"]] == [0, 1, 2]
 
 
 def test_the_same_input_gives_the_same_bytes():
