@@ -1,5 +1,6 @@
 import pytest
 from django.core.cache import cache
+from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = [
@@ -19,3 +20,10 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _forget_rate_limits():
     cache.clear()
+
+
+@pytest.fixture(autouse=True)
+def _forget_the_language():
+    """A request leaves its language active in the test's thread."""
+    yield
+    translation.deactivate()
