@@ -11,7 +11,7 @@ from delegation.errors import InvalidError
 from delegation.queries.checklist import checklist
 from delegation.queries.lookups import get_issue
 from delegation.queries.profiles import ever_members
-from delegation.queries.restricted import organized_issue
+from delegation.queries.restricted import organized_issue, overseen_issue
 from delegation.services import corrections, lifecycle
 
 
@@ -51,9 +51,9 @@ class Checklist(Endpoint):
     def get(self, request: Request, issue_id: int) -> Response:
         """See what to check before opening
 
-        For organizers.
+        For organizers and auditors.
         """
-        checks = checklist(organized_issue(self.voter, issue_id), database.now())
+        checks = checklist(overseen_issue(self.voter, issue_id), database.now())
         return Response(ChecklistSerializer({"checks": checks}).data)
 
 

@@ -45,6 +45,10 @@ class Paging(BasePagination):
             self._continue(request, after=keys[start + limit - 1])
         return keys[start : start + limit]
 
+    def paginate_positions(self, count: int, request: Request) -> list[int]:
+        """For a list that never changes."""
+        return [key - 1 for key in self.paginate_keys(range(1, count + 1), request)]
+
     def _continue(self, request: Request, *, after: int) -> None:
         self.next = replace_query_param(request.build_absolute_uri(), "after", after)
 

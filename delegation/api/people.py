@@ -50,11 +50,13 @@ class Person(Endpoint):
         For those who may read the account.
         """
         actor, voter = self.voter, managed_person(self.voter, voter_id)
-        wanted = self.patched(PersonSerializer, voter)
-        with transaction.atomic():
-            people.rename(actor=actor, voter=voter, name=wanted["name"])
-            people.change_email(actor=actor, voter=voter, email=wanted["email"])
-            if wanted["is_admin"] != voter.is_admin:
+        wanted = self.body(PersonSerializer, partial=True)
+        with transaction.atomic():  # only what is named, or this could undo a change made meanwhile
+            if "name" in wanted:
+                people.rename(actor=actor, voter=voter, name=wanted["name"])
+            if "email" in wanted:
+                people.change_email(actor=actor, voter=voter, email=wanted["email"])
+            if wanted.get("is_admin", voter.is_admin) != voter.is_admin:
                 people.set_admin(actor=actor, voter=voter, is_admin=wanted["is_admin"])
         return Response(PersonSerializer(voter).data)
 

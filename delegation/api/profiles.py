@@ -14,11 +14,12 @@ from delegation.models import Group, Voter
 from delegation.queries.lookups import get_group
 from delegation.queries.profiles import (
     attendance,
-    ever_members,
     introduce,
+    present_members,
     public_issues,
     record_on,
 )
+from delegation.queries.restricted import organized_group
 from delegation.services import profiles
 
 
@@ -51,7 +52,7 @@ class Profile(Endpoint):
     def get(self, request: Request, slug: str, voter_id: int) -> Response:
         """Read a member’s profile"""
         group = get_group(self.voter, slug)
-        return _profile(group, get_object_or_404(ever_members(group), pk=voter_id))
+        return _profile(group, get_object_or_404(present_members(group), pk=voter_id))
 
     @extend_schema(request=ProfileSerializer, responses=ProfileSerializer)
     def put(self, request: Request, slug: str, voter_id: int) -> Response:
@@ -71,12 +72,25 @@ class Profile(Endpoint):
         return _profile(group, self.voter)
 
 
+class Statement(Endpoint):
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str, voter_id: int) -> Response:
+        """Remove a member’s statement
+
+        For organizers. It is logged.
+        """
+        group = organized_group(self.voter, slug)
+        voter = get_object_or_404(present_members(group), pk=voter_id)
+        profiles.remove_statement(actor=self.voter, group=group, voter=voter)
+        return Response(status=204)
+
+
 class Record(Endpoint):
     @extend_schema(responses=PublicBallotSerializer(many=True))
     def get(self, request: Request, slug: str, voter_id: int) -> Response:
         """List a member’s ballots on closed, public issues"""
         group = get_group(self.voter, slug)
-        voter = get_object_or_404(ever_members(group), pk=voter_id)
+        voter = get_object_or_404(present_members(group), pk=voter_id)
         paging = Paging()
         record = record_on(paging.paginate_queryset(public_issues(group, voter), request), voter)
         return paging.get_paginated_response(PublicBallotSerializer(record, many=True).data)

@@ -29,6 +29,7 @@ urlpatterns = [
     path(GROUP + "members/", members.Members.as_view(), name="api-members"),
     path(MEMBER, members.OneMember.as_view(), name="api-member"),
     path(MEMBER + "profile/", profiles.Profile.as_view(), name="api-profile"),
+    path(MEMBER + "profile/statement/", profiles.Statement.as_view(), name="api-statement"),
     path(MEMBER + "record/", profiles.Record.as_view(), name="api-record"),
     path("topics/", topics.Topics.as_view(), name="api-topics"),
     path(TOPIC, topics.OneTopic.as_view(), name="api-topic"),

@@ -80,8 +80,7 @@ class Casters(Endpoint):
         issue = get_issue(self.voter, issue_id)
         loaded = look_at_ballots(reader=self.voter, issue=issue)
         order, paging = heaviest_casters_first(issue), Paging()
-        places = paging.paginate_keys(range(1, len(order) + 1), request)
-        people = people_at(loaded, [int(order[place - 1]) for place in places])
+        people = people_at(loaded, order[paging.paginate_positions(len(order), request)].tolist())
         archive, option_ids = load_archive(issue), dict(issue.options.values_list("position", "pk"))
         casters = [
             {

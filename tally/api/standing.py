@@ -14,10 +14,12 @@ from delegation.api.paging import Paging
 from delegation.errors import ConflictError, ForbiddenError
 from delegation.models import Issue, Voter
 from delegation.queries.lookups import get_issue
-from tally.explain.trace import Kind
+from tally.explain.trace import Kind, Trace
 from tally.queries.names import names_of
 from tally.queries.reliance import arrivals_from, rankers_of
-from tally.queries.standing import Standing, standing_of
+from tally.queries.standing import Role, Standing, standing_of
+
+ROLES = get_args(Role)
 
 
 class RepresentativeSerializer(Shape):
@@ -28,7 +30,7 @@ class RepresentativeSerializer(Shape):
 
 class StandingSerializer(Shape):
     current = Boolean(help_text="False while anything here is behind or pending. Ask again.")
-    role = serializers.ChoiceField(["casting", "represented", "isolated"])
+    role = serializers.ChoiceField(ROLES)
     weight = Amount(help_text="Your own and, if you cast, all that is delegated to you.")
     own_weight = Amount()
     representatives = RepresentativeSerializer(many=True, help_text="Largest share first.")
@@ -47,7 +49,7 @@ class StopSerializer(Shape):
     kind = serializers.ChoiceField(get_args(Kind))
     people = serializers.ListField(child=Integer(), help_text="The ids of the first few.")
     size = Integer(help_text="How many people there are in all.")
-    share = Amount(help_text="Of your vote, that comes by.")
+    share = Amount(help_text="Of the vote, that comes by.")
 
 
 class LinkSerializer(Shape):
@@ -59,7 +61,7 @@ class LinkSerializer(Shape):
 
 class RoutesSerializer(Shape):
     current = Boolean()
-    stops = StopSerializer(many=True, help_text="Yours first. None unless you are represented.")
+    stops = StopSerializer(many=True, help_text="The voter’s first. None unless represented.")
     links = LinkSerializer(many=True)
     whole = Boolean(help_text="False if smaller routes are left out.")
 
@@ -68,15 +70,16 @@ class OwnStanding(Endpoint):
     @extend_schema(responses=StandingSerializer)
     def get(self, request: Request, issue_id: int) -> Response:
         """See where your vote goes"""
-        standing = _standing(get_issue(self.voter, issue_id), self.voter)
+        standing = own_standing(get_issue(self.voter, issue_id), self.voter)
+        error_bound = standing.row.error_bound if standing.row else standing.error_bound
         shown = {
             "current": standing.current,
             "role": standing.role,
             "weight": standing.weight,
             "own_weight": standing.own_weight,
             "representatives": named_shares(standing.representatives),
-            "exact": not standing.error_bound,
-            "error_bound": standing.error_bound,
+            "exact": not error_bound,
+            "error_bound": error_bound,
         }
         return Response(StandingSerializer(shown).data)
 
@@ -85,14 +88,8 @@ class OwnRoutes(Endpoint):
     @extend_schema(responses=RoutesSerializer)
     def get(self, request: Request, issue_id: int) -> Response:
         """See the routes from you to your representatives"""
-        standing = _standing(get_issue(self.voter, issue_id), self.voter)
-        shown = {"current": standing.current, "stops": [], "links": [], "whole": True}
-        if trace := standing.trace:
-            stops = [
-                stop._replace(people=[trace.voter_ids[position] for position in stop.people])
-                for stop in trace.stops
-            ]
-            shown |= {"stops": stops, "links": trace.links, "whole": trace.whole}
+        standing = own_standing(get_issue(self.voter, issue_id), self.voter)
+        shown = {"current": standing.current} | routes_in(standing.trace)
         return Response(RoutesSerializer(shown).data)
 
 
@@ -104,7 +101,7 @@ class Rankers(Endpoint):
         409 until the worker has taken in whether you cast.
         """
         issue = get_issue(self.voter, issue_id)
-        standing = _standing(issue, self.voter)
+        standing = own_standing(issue, self.voter)
         if standing.loaded is None:
             raise ConflictError(_("This is still being worked out. Ask again in a moment."))
         paging = Paging()
@@ -119,7 +116,17 @@ def named_shares(shares: Sequence[tuple[int, Fraction]]) -> list[dict[str, Any]]
     return [{"id": voter_id, "name": names[voter_id], "share": share} for voter_id, share in shares]
 
 
-def _standing(issue: Issue, voter: Voter) -> Standing:
+def routes_in(trace: Trace | None) -> dict[str, Any]:
+    if trace is None:
+        return {"stops": [], "links": [], "whole": True}
+    stops = [
+        stop._replace(people=[trace.voter_ids[position] for position in stop.people])
+        for stop in trace.stops
+    ]
+    return {"stops": stops, "links": trace.links, "whole": trace.whole}
+
+
+def own_standing(issue: Issue, voter: Voter) -> Standing:
     if issue.state == Issue.State.CANCELLED:
         raise ConflictError(_("This issue was cancelled."))
     standing = standing_of(issue, voter)

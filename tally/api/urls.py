@@ -1,7 +1,18 @@
 from django.urls import path
 
 from delegation.api.urls import GROUP, ISSUE, TOPIC
-from tally.api import audit, ballots, log, previews, progress, rankings, results, standing
+from tally.api import (
+    audit,
+    ballots,
+    counted,
+    flows,
+    log,
+    previews,
+    progress,
+    rankings,
+    results,
+    standing,
+)
 
 SCOPES = {"group": GROUP, "topic": TOPIC, "issue": ISSUE}
 
@@ -20,6 +31,7 @@ urlpatterns = [
     path(ISSUE + "standing/", standing.OwnStanding.as_view(), name="api-standing"),
     path(ISSUE + "standing/routes/", standing.OwnRoutes.as_view(), name="api-routes"),
     path(ISSUE + "standing/rankers/", standing.Rankers.as_view(), name="api-rankers"),
+    path(ISSUE + "standing/options/", counted.OwnVoteCounted.as_view(), name="api-counted"),
     path(ISSUE + "previews/", previews.Previews.as_view(), name="api-previews"),
     path(ISSUE + "previews/<int:preview_id>/", previews.OnePreview.as_view(), name="api-preview"),
     path(ISSUE + "progress/", progress.Progress.as_view(), name="api-progress"),
@@ -34,6 +46,9 @@ urlpatterns = [
     path(ISSUE + "bundle/", audit.Bundle.as_view(), name="api-bundle"),
     path(ISSUE + "proof/", audit.Proof.as_view(), name="api-proof"),
     path(ISSUE + "casters/", audit.Casters.as_view(), name="api-casters"),
+    path(ISSUE + "voters/", flows.Entries.as_view(), name="api-voters"),
+    path(ISSUE + "voters/<int:position>/", flows.Flow.as_view(), name="api-voter"),
+    path(ISSUE + "cycles/", flows.Cycles.as_view(), name="api-cycles"),
     path(ISSUE + "comparisons/", audit.Comparisons.as_view(), name="api-comparisons"),
     path(ISSUE + "recounts/", audit.Recounts.as_view(), name="api-recounts"),
     path(GROUP + "log/", log.Log.as_view(), name="api-group-log"),

@@ -25,6 +25,11 @@ class VoterRow:
     shares: Callable[[], list[tuple[int, Fraction]]] = field(default=list)  # by voter id
     by_option: Callable[[], list[Fraction]] = field(default=list)  # see `shares_by_option`
 
+    @property
+    def error_bound(self) -> Fraction:
+        """On the shares' errors added up. With no trace, the whole vote is unaccounted for."""
+        return self.trace.error_bound if self.trace else Fraction(1)
+
 
 def row_of(issue: Issue, loaded: LoadedAssignment, position: int) -> VoterRow:
     try:
