@@ -13,6 +13,7 @@ class Mailing(models.Model):
     class Kind(models.TextChoices):
         INVITATION = "invitation", _("Invitation")
         OPENING = "opening", _("Voting has opened")
+        MISSED_OPENING = "missed_opening", _("Did not open as scheduled")
         REMINDER = "reminder", _("Reminder")
         EXTENSION = "extension", _("Deadline extended")
         EARLY_CLOSE = "early_close", _("Closed early")

@@ -20,6 +20,12 @@ def is_member(voter: Voter, group: Group) -> bool:
     return Membership.objects.filter(CURRENT, group=group, voter=voter).exists()
 
 
+def those_in_charge(group: Group) -> set[int]:
+    """The ids of a group's organizers or, if it has none, of the site's admins."""
+    organizers = group.roles.filter(kind=Role.Kind.ORGANIZER).values_list("voter_id", flat=True)
+    return set(organizers or Voter.objects.filter(is_admin=True).values_list("pk", flat=True))
+
+
 def require_organizer(actor: Voter | None, group: Group) -> None:
     """No actor means a command or the scheduler, which act for the site's operator."""
     if actor is not None and not can_organize(actor, group):

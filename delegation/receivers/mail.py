@@ -18,6 +18,11 @@ def tell_roll(*, signal: Signal, issue_id: int, **_signal: object) -> None:
     announcements.tell_roll(_KIND_OF_SIGNAL[signal], issue_id)
 
 
+@receiver(issue_signals.opening_missed)
+def tell_of_missed_opening(*, issue_id: int, **_signal: object) -> None:
+    announcements.tell_of_missed_opening(issue_id)
+
+
 @receiver(issue_signals.roll_corrected)
 def tell_of_correction(*, correction_id: int, **_signal: object) -> None:
     announcements.tell_of_correction(correction_id)

@@ -2,6 +2,7 @@
 
 from delegation.models import Correction, Issue
 from delegation.models.mail import Mailing
+from delegation.queries.access import those_in_charge
 from delegation.queries.rankings import applied_rankings, candidate_rankings
 from delegation.services import outbox
 
@@ -10,6 +11,16 @@ def tell_roll(kind: Mailing.Kind, issue_id: int) -> None:
     issue = Issue.objects.select_related("topic__group").get(pk=issue_id)
     occasion = outbox.deadline_occasion(issue.deadline) if kind == Mailing.Kind.EXTENSION else ""
     outbox.notify_roll(kind=kind, issue=issue, occasion=occasion)
+
+
+def tell_of_missed_opening(issue_id: int) -> None:
+    issue = Issue.objects.select_related("topic__group").get(pk=issue_id)
+    outbox.notify(
+        kind=Mailing.Kind.MISSED_OPENING,
+        about=issue,
+        voter_ids=those_in_charge(issue.group),
+        occasion=outbox.deadline_occasion(issue.missed_opening),
+    )
 
 
 def tell_of_correction(correction_id: int) -> None:

@@ -13,6 +13,7 @@ from delegation import letters
 from delegation.models import Issue, Voter
 from delegation.models.history import CURRENT
 from delegation.models.mail import OPTIONAL_KINDS, Letter, Mailing
+from delegation.queries.access import those_in_charge
 from delegation.queries.ballots import latest_ballots
 from delegation.queries.rolls import issue_roll
 from delegation.services.mail_choices import choices_key
@@ -35,6 +36,8 @@ def still_concerned(mailing: Mailing, voter_ids: Collection[int], at: datetime) 
         return {voter_id for (voter_id,) in members.union(officers)}
     if _is_overtaken(mailing, issue, at):
         return set()
+    if mailing.kind == Kind.MISSED_OPENING:
+        return concerned & those_in_charge(group)
     on_roll = set(issue_roll(issue, among=concerned))
     if mailing.kind == Kind.STRUCK:
         return concerned - on_roll
@@ -88,6 +91,8 @@ class Composer:
 
 
 def _is_overtaken(mailing: Mailing, issue: Issue, at: datetime) -> bool:
+    if mailing.kind == Kind.MISSED_OPENING:
+        return mailing.occasion != deadline_occasion(issue.missed_opening)
     if mailing.kind in _ABOUT_A_DEADLINE and mailing.occasion != deadline_occasion(issue.deadline):
         return True
     return mailing.kind in _ONLY_WHILE_OPEN and not issue.is_open_at(at)

@@ -13,8 +13,8 @@ from delegation.queries.checklist import obstacle_to_opening
 from delegation.queries.reconfirmation import lapse_cutoff
 from delegation.services.organizing import begin_act, record_act, require_draft
 from delegation.services.revisions import raise_revisions
-from delegation.services.terms import check_future, one_line
-from delegation.services.validation import check_fields
+from delegation.services.terms import check_future
+from delegation.services.validation import check_fields, one_line
 from delegation.services.voting import require_open
 from delegation.signals import issues_changed
 
@@ -112,6 +112,7 @@ def _open_on_schedule(issue: Issue, at: datetime) -> None:
     issue.opens_at, issue.missed_opening = None, issue.opens_at
     issue.save()
     record_act("issue.opening_missed", None, issue)
+    issue_signals.opening_missed.send(sender=Issue, issue_id=issue.pk)
 
 
 def _open(actor: Voter | None, issue: Issue, at: datetime) -> None:

@@ -1,10 +1,10 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 
 import pytest
 from django.db import transaction
 
-from delegation.models import Voter
+from delegation.models import Issue, Voter
 from delegation.models.mail import Mailing
 from delegation.services import lifecycle
 from delegation.services.corrections import correct_roll
@@ -108,3 +108,24 @@ def test_someone_added_is_asked_to_vote_and_someone_reweighted_is_not_again(
         correct_roll(actor=None, issue=issue, voter=voter, weight=Fraction(2), reason="Oversight")
 
     assert news() == to_each("Voting is open", newcomer)
+
+
+def test_organizers_hear_of_each_missed_opening(news, topic, organizer, auditor, admin):
+    draft = build.draft(topic)
+    for hours in (2, 1):
+        Issue.objects.update(opens_at=datetime.now(UTC) - timedelta(hours=hours))
+        lifecycle.open_due_issues()
+        assert (news(), news()) == (to_each("Did not open as scheduled", organizer), {})
+
+    Issue.objects.update(opens_at=datetime.now(UTC))
+    lifecycle.open_due_issues()
+    lifecycle.schedule_opening(actor=None, issue=draft, opens_at=JULY)
+    assert news() == {}
+
+
+def test_admins_hear_of_it_where_a_group_has_no_organizer(news, topic, admin):
+    build.draft(topic)
+    Issue.objects.update(opens_at=datetime.now(UTC))
+    lifecycle.open_due_issues()
+
+    assert news() == to_each("Did not open as scheduled", admin)
