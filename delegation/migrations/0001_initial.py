@@ -178,6 +178,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("invitation", "Invitation"),
                             ("opening", "Voting has opened"),
+                            ("missed_opening", "Did not open as scheduled"),
                             ("reminder", "Reminder"),
                             ("extension", "Deadline extended"),
                             ("early_close", "Closed early"),
@@ -322,6 +323,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("invitation", "Invitation"),
                             ("opening", "Voting has opened"),
+                            ("missed_opening", "Did not open as scheduled"),
                             ("reminder", "Reminder"),
                             ("extension", "Deadline extended"),
                             ("early_close", "Closed early"),
