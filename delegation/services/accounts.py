@@ -33,8 +33,6 @@ def checked_email(email: str) -> str:
 
 def set_checked_name(voter: Voter, name: str) -> None:
     voter.set_name(name)
-    if any(char < " " for char in voter.name):
-        raise InvalidError(_("A name cannot contain control characters."), field="name")
     check_fields(voter, exclude=tuple(f.name for f in Voter._meta.fields if f.name != "name"))
 
 

@@ -11,8 +11,7 @@ from delegation.queries.access import is_member, require_organizer
 from delegation.queries.rolls import weight_on_roll
 from delegation.services import log
 from delegation.services.revisions import raise_revisions
-from delegation.services.terms import one_line
-from delegation.services.validation import check_fields
+from delegation.services.validation import check_fields, one_line
 from delegation.services.voting import require_open
 from delegation.weights import to_millionths
 

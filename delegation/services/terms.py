@@ -1,6 +1,5 @@
 """What an issue may say. Terms that pass these checks can always be counted."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
@@ -11,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from delegation.errors import InvalidError
 from delegation.models import Issue
+from delegation.services.validation import one_line
 
 MAX_OPTIONS = 50
 MAX_LABEL_LENGTH = 200
@@ -75,26 +75,11 @@ def check_future(instant: datetime, now: datetime, *, field: str) -> None:
         raise InvalidError(message % {"years": MAX_YEARS_AHEAD}, field=field)
 
 
-def one_line(text: str, *, field: str) -> str:
-    line = unicodedata.normalize("NFC", " ".join(text.split()))
-    _check_characters(line, field=field)
-    return line
-
-
-def _check_characters(text: str, *, field: str) -> None:
-    """Refuse what a database, a mail header or a spreadsheet cannot hold."""
-    for char in set(text) - {"\n", "\t"}:
-        if unicodedata.category(char) in {"Cc", "Cs"} or char in "\ufffe\uffff":
-            message = _("This text holds an invisible character (%(code)s). Please retype it.")
-            raise InvalidError(message % {"code": f"U+{ord(char):04X}"}, field=field)
-
-
 def _checked_description(text: str) -> str:
     description = "\n".join(text.splitlines()).lstrip("\n").rstrip()
     if len(description) > MAX_DESCRIPTION_LENGTH:
         message = _("A description can have at most %(limit)s characters.")
         raise InvalidError(message % {"limit": MAX_DESCRIPTION_LENGTH}, field="description")
-    _check_characters(description, field="description")
     return description
 
 

@@ -12,8 +12,8 @@ from delegation.models.settlements import Settlement
 from delegation.queries.issues import runoff_after
 from delegation.services.drafts import create_issue
 from delegation.services.organizing import begin_act, record_act
-from delegation.services.terms import Terms, one_line
-from delegation.services.validation import check_fields
+from delegation.services.terms import Terms
+from delegation.services.validation import check_fields, one_line
 from tally.queries.results import PublishedResult, published_result
 
 MAX_TITLE_LENGTH = 200
