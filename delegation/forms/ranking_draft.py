@@ -22,7 +22,10 @@ class Draft:
         ranked = sorted({each.id: each for each in delegates}.values(), key=lambda each: each.rank)
         tiers = [[each.id for each in tier] for _rank, tier in groupby(ranked, lambda e: e.rank)]
         if shares is None:
-            shares = {each.id: str(each.share) for each in ranked if each.share}
+            stored = {each.id: each.share for each in ranked if each.share}
+            shares = {}
+            for tier in tiers:
+                shares |= _as_percentages({id_: stored[id_] for id_ in tier if id_ in stored})
         tied = [id_ for tier in tiers if len(tier) > 1 for id_ in tier]
         return cls(tiers, {id_: shares[id_] for id_ in tied if shares.get(id_)})
 
@@ -107,6 +110,17 @@ class Draft:
 
 def share_field(delegate: int) -> str:
     return f"share-{delegate}"
+
+
+def _as_percentages(shares: dict[int, int]) -> dict[int, str]:
+    """A rank's shares for the boxes. An import or the API may have stored ones like 3 : 1."""
+    total = sum(shares.values())
+    if total != 100 and len(set(shares.values())) <= 1:
+        return {}  # a plain tie says this exactly, and percentages may not
+    parts = dict.fromkeys(shares, 1)
+    for _point in range(100 - len(parts)):
+        parts[max(parts, key=lambda id_: 100 * shares[id_] - total * parts[id_])] += 1
+    return {id_: str(part) for id_, part in parts.items()}
 
 
 def _percent(delegate: int, text: str) -> int:

@@ -93,3 +93,21 @@ def test_no_run_of_steps_loses_a_delegate_or_makes_a_bad_ranking(steps):
     shares = draft.percentages()
     check_shape(9, [Delegate(id_, draft.rank_of(id_), shares.get(id_)) for id_ in draft.ids])
     assert sorted(draft.ids) == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"),
+    [
+        ([60, 40], [60, 40]),
+        ([50, 50], [50, 50]),
+        ([3, 1], [75, 25]),
+        ([1, 2], [33, 67]),
+        ([100, 100, 1], [50, 49, 1]),
+        ([100] + [1] * 19, [81] + [1] * 19),
+        ([7, 7, 7], []),
+    ],
+)
+def test_shares_from_an_import_or_the_api_open_as_percentages(stored, shown):
+    draft = Draft.of(Delegate(id_, 1, share) for id_, share in enumerate(stored))
+
+    assert list(draft.percentages().values()) == shown
