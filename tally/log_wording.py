@@ -31,6 +31,7 @@ SENTENCES = {
     "member.added": _("%(voter)s was added to the roll."),
     "member.removed": _("%(voter)s was removed from the roll."),
     "member.reweighted": _("The weight of %(voter)s was changed."),
+    "member.statement_removed": _("The profile statement of %(voter)s was removed."),
     "recount.requested": _("A recount of “%(issue)s” was requested."),
     "result.exact_viewed": _("The exact totals of “%(issue)s” were looked at."),
     "result.published": _("The result of “%(issue)s” was published."),

@@ -9,6 +9,7 @@ from django.db.models import Count, Max
 from delegation.models import Issue, Scope, Voter
 from delegation.models.history import CURRENT
 from delegation.models.rankings import group_of
+from delegation.queries.rankings import held_at_end
 from delegation.queries.rolls import issue_roll
 
 Reason = Literal["declined", "left", "erased", "struck", "not_on_roll"]
@@ -27,7 +28,8 @@ def absences(scope: Scope, delegates: Collection[Voter]) -> dict[int, Absence]:
     if not delegates:
         return {}
     ids = [delegate.pk for delegate in delegates]
-    declinations = group_of(scope).declinations.filter(CURRENT, voter__in=ids)
+    in_force = held_at_end(scope) if isinstance(scope, Issue) else CURRENT
+    declinations = group_of(scope).declinations.filter(in_force, voter__in=ids)
     found = {each.voter_id: Absence("declined", each.started_at) for each in declinations}
     if isinstance(scope, Issue):
         return found | _off_the_roll(scope, ids)

@@ -8,6 +8,7 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from delegation.models import Ballot, Group, Issue, Voter
 from delegation.models.history import CURRENT
 from delegation.models.profiles import Profile
+from delegation.queries.ballots import tiers_of
 from delegation.queries.rolls import with_own_weight
 
 
@@ -31,6 +32,11 @@ class PublicBallot(NamedTuple):
 def ever_members(group: Group) -> QuerySet[Voter]:
     """Everyone whose name the group may know."""
     return Voter.objects.filter(Exists(group.memberships.filter(voter=OuterRef("pk"))))
+
+
+def present_members(group: Group) -> QuerySet[Voter]:
+    """Those who have a profile and a record to show: both go when their member does."""
+    return Voter.objects.filter(Exists(group.memberships.filter(CURRENT, voter=OuterRef("pk"))))
 
 
 def introduce(group: Group, voters: Iterable[Voter]) -> list[Introduction]:
@@ -78,6 +84,4 @@ def _ballots(voter: Voter) -> QuerySet[Ballot]:
 
 def _labels(issue: Issue, content: dict[str, Any]) -> list[list[str]]:
     labels = {option.pk: str(option) for option in issue.options.all()}
-    chosen = [content["choice"]] if "choice" in content else content.get("approve")
-    tiers = [chosen] if chosen else content.get("ranking", [])
-    return [[labels[option_id] for option_id in tier] for tier in tiers]
+    return [[labels[option_id] for option_id in tier] for tier in tiers_of(content)]

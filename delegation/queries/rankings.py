@@ -93,7 +93,7 @@ def versions_in_force(issue: Issue) -> QuerySet[Ranking]:
 
     # An import reaches only issues opened later. It replaces nothing but an earlier import, so
     # the one that held at the opening stays in force until the voter speaks for themselves.
-    own = Q(imported=False) & _held_at_end(issue)
+    own = Q(imported=False) & held_at_end(issue)
     own_version = Ranking.objects.filter(
         own, voter=OuterRef("voter"), level=OuterRef("level"), scope_id=OuterRef("scope_id")
     )
@@ -102,13 +102,14 @@ def versions_in_force(issue: Issue) -> QuerySet[Ranking]:
 
 
 def declining_delegates(issue: Issue, *, among: Collection[int] | None = None) -> set[int]:
-    declinations = Declination.objects.filter(_held_at_end(issue), group=issue.topic.group_id)
+    declinations = Declination.objects.filter(held_at_end(issue), group=issue.topic.group_id)
     if among is not None:
         declinations = declinations.filter(voter__in=among)
     return set(declinations.values_list("voter_id", flat=True))
 
 
-def _held_at_end(issue: Issue) -> Q:
+def held_at_end(issue: Issue) -> Q:
+    """The versions in force when the voting ended, or now if it has not."""
     end: datetime | None = issue.closed_at or issue.deadline
     return CURRENT if end is None else held_at(end)
 

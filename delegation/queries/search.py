@@ -7,6 +7,7 @@ from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
 from delegation.models import Correction, Group, Issue, Membership, RankedDelegate, Scope, Voter
 from delegation.models.history import CURRENT, held_at
 from delegation.models.rankings import group_of
+from delegation.queries.profiles import present_members
 from delegation.text import fold
 
 MAX_WORDS = 6
@@ -16,7 +17,7 @@ _MEMBER_NUMBER = re.compile(r"(?:\D+\s|#)?([0-9]{1,15})")
 
 def search_members(group: Group, text: str) -> QuerySet[Voter]:
     """Members whose name holds every word typed, or who have that number. Best match first."""
-    return _matching(Voter.objects.filter(_is_member(group)), text)
+    return _matching(present_members(group), text)
 
 
 def search_delegates(scope: Scope, text: str) -> QuerySet[Voter]:
@@ -49,10 +50,6 @@ def first_matches(scope: Scope, text: str, limit: int) -> list[Voter]:
         if len(beginning) == limit:
             return beginning
     return list(matches[:limit])
-
-
-def _is_member(group: Group) -> Exists:
-    return Exists(Membership.objects.filter(CURRENT, group=group, voter=OuterRef("pk")))
 
 
 def _matching(voters: QuerySet[Voter], text: str) -> QuerySet[Voter]:

@@ -9,9 +9,11 @@ from delegation.errors import ForbiddenError, InvalidError
 from delegation.models import Group, Topic, Voter
 from delegation.models.history import CURRENT
 from delegation.models.profiles import MAX_STATEMENT, Profile
-from delegation.queries.access import is_member
+from delegation.queries.access import is_member, require_organizer
+from delegation.services import log
 from delegation.services.ranking_mail import tell_of_declining
 from delegation.services.revisions import raise_revisions
+from delegation.services.validation import check_fields
 from delegation.services.voting import begin_write
 
 
@@ -27,6 +29,7 @@ def save_profile(
         raise InvalidError(
             message % {"limit": MAX_STATEMENT, "length": len(statement)}, field="statement"
         )
+    check_fields(Profile(statement=statement), exclude=("group", "voter"))
     if any(topic.group_id != group.pk for topic in topics):
         raise InvalidError(_("Choose among this group’s topics."), field="topics")
     profile, _created = Profile.objects.update_or_create(
@@ -34,6 +37,14 @@ def save_profile(
     )
     profile.topics.set(topics)
     return profile
+
+
+@transaction.atomic
+def remove_statement(*, actor: Voter | None, group: Group, voter: Voter) -> None:
+    """An organizer takes down an abusive statement. Its author can write another."""
+    require_organizer(actor, group)
+    if group.profiles.filter(voter=voter).exclude(statement="").update(statement=""):
+        log.record("member.statement_removed", actor=actor, group=group, voter=voter.pk)
 
 
 @transaction.atomic

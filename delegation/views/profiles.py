@@ -11,11 +11,18 @@ from delegation.errors import InvalidError
 from delegation.forms.profiles import DirectoryForm, ProfileForm
 from delegation.models.history import CURRENT
 from delegation.queries import profiles
-from delegation.queries.access import is_member
+from delegation.queries.access import can_organize, is_member
+from delegation.queries.directory import NamedFirst
 from delegation.queries.lookups import get_group
 from delegation.queries.own_rankings import own_rankings
+from delegation.queries.restricted import organized_group
 from delegation.queries.search import search_members
-from delegation.services.profiles import require_member, save_profile, set_declining
+from delegation.services.profiles import (
+    remove_statement,
+    require_member,
+    save_profile,
+    set_declining,
+)
 from delegation.views.base import refusals_on, signed_in
 
 MEMBERS_PER_PAGE = 30
@@ -31,9 +38,9 @@ def directory(request: HttpRequest, slug: str) -> HttpResponse:
     members = search_members(group, form.cleaned_data.get("q", ""))
     if topic := form.cleaned_data.get("topic"):
         members = members.filter(profiles__topics=topic)
-    paginator = Paginator(members, MEMBERS_PER_PAGE)
-    if not any(form.cleaned_data.values()):  # the same number, without a look at every voter
-        paginator.count = group.memberships.filter(CURRENT).count()
+    # With no filter the roll gives the same number, without a look at every voter.
+    counted = members if any(form.cleaned_data.values()) else group.memberships.filter(CURRENT)
+    paginator = Paginator(NamedFirst(members, counted.count()), MEMBERS_PER_PAGE)
     page = paginator.get_page(request.GET.get("page"))
     context = {
         "group": group,
@@ -68,8 +75,19 @@ def member(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
         "record": profiles.record_on(page, voter),
         "ranked_in": ranked_in,
         "may_add": reader != voter and group not in ranked_in and is_member(reader, group),
+        "organizes": can_organize(reader, group),
     }
     return render(request, "members/profile.html", context | details)
+
+
+@require_POST
+def take_down_statement(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
+    actor = signed_in(request)
+    group = organized_group(actor, slug)
+    voter = get_object_or_404(profiles.present_members(group), pk=voter_id)
+    remove_statement(actor=actor, group=group, voter=voter)
+    messages.success(request, _("The statement is removed."))
+    return redirect("member", slug, voter.pk)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

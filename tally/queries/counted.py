@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from delegation.models import Issue
+from delegation.queries.ballots import tiers_of
 from tally.queries.assignments import LoadedAssignment
 from tally.queries.snapshots import load_archive
 
@@ -42,12 +43,3 @@ def shares_by_option(
         for position in next(iter(tiers_of(content)), [-1]):
             totals[position] += shares[caster]
     return totals
-
-
-def tiers_of(content: Content) -> list[list[int]]:
-    """The options on a ballot, best first. An abstention has none."""
-    if "choice" in content:
-        return [[content["choice"]]]
-    if "approve" in content:
-        return [content["approve"]]
-    return list(content.get("ranking", []))

@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 
 from delegation.database import integer_rows
 from delegation.models import Issue
+from delegation.queries.ballots import tiers_of
 from delegation.queries.search import search_delegates
 from tally.assigning import Integers
 from tally.bundling import POSITION_TYPE
 from tally.models.results import Bundle
 from tally.queries.assignments import LoadedAssignment
-from tally.queries.counted import tiers_of
 from tally.queries.names import names_of
 from tally.queries.snapshots import load_archive
 from tally.sealing.canonical import Document

@@ -2,8 +2,9 @@ from collections.abc import Mapping
 
 from django.utils.translation import gettext as _
 
+from delegation.queries.ballots import tiers_of
 from tally.explain.labels import listing
-from tally.queries.counted import Content, tiers_of
+from tally.queries.counted import Content
 
 
 def ballot_lines(content: Content, labels: Mapping[int, str]) -> list[str]:

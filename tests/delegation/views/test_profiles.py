@@ -2,10 +2,12 @@ import pytest
 from django.urls import reverse
 
 from delegation.errors import InvalidError
+from delegation.models import LogEntry
 from delegation.models.profiles import Profile
+from delegation.queries.own_rankings import applied_ranking
 from delegation.queries.profiles import Attendance
 from delegation.services import ballots, groups
-from delegation.services.members import remove_member
+from delegation.services.members import add_member, remove_member
 from delegation.services.people import erase_voter
 from delegation.services.profiles import save_profile, set_declining
 from tally.queries.standing import standing_of
@@ -118,3 +120,40 @@ def test_only_members_have_a_profile_and_outsiders_see_none(client_of, ana, orga
 
     assert [client_of(organizer).get(url).status_code for url in urls] == [200, 200, 403, 403]
     assert [client_of(outsider).get(url).status_code for url in urls] == [404] * 4
+
+
+@pytest.mark.parametrize("per_page", [1, 2, 3, 30])
+def test_nameless_members_come_last(monkeypatch, client_of, group, ana, ben, per_page):
+    monkeypatch.setattr("delegation.views.profiles.MEMBERS_PER_PAGE", per_page)
+    nameless = [add_member(actor=None, group=group, email=f"{x}@example.org") for x in "xyz"]
+    client = client_of(ana)
+
+    numbers = client.get(DIRECTORY).context["page"].paginator.page_range
+    pages = [client.get(DIRECTORY, {"page": number}).context["members"] for number in numbers]
+    assert [each.voter for page in pages for each in page] == [ana, ben, *nameless]
+
+
+def test_only_an_organizer_removes_a_statement(client_of, group, topic, ana, ben, organizer):
+    save_profile(voter=ben, group=group, statement="Ana is a thief", topics=[topic])
+    removal = f"{profile_url(ben)}statement/remove/"
+    assert removal not in client_of(ana).get(profile_url(ben)).text
+    assert client_of(ana).post(removal).status_code == 403
+    assert removal in client_of(organizer).get(profile_url(ben)).text
+
+    for _double_tap in range(2):
+        client_of(organizer).post(removal)
+
+    assert list(Profile.objects.values_list("statement", "topics")) == [("", topic.pk)]
+    logged = LogEntry.objects.filter(action="member.statement_removed")
+    assert list(logged.values_list("actor", "details")) == [(organizer.pk, {"voter": ben.pk})]
+
+
+def test_a_closed_issue_marks_those_who_declined_at_its_close(group, issue, ana, ben, cy):
+    build.rank(ana, group, ben, cy)
+    set_declining(voter=ben, group=group, declines=True)
+    build.close(issue)
+    set_declining(voter=ben, group=group, declines=False)
+    set_declining(voter=cy, group=group, declines=True)
+
+    marks = [each.absence and each.absence.reason for each in applied_ranking(issue, ana).choices]
+    assert marks == ["declined", None]
