@@ -33,3 +33,13 @@ document.addEventListener("htmx:afterRequest", ({ detail: { elt, successful } })
   for (const line of elt.querySelectorAll("[data-online]")) line.hidden = !successful;
   for (const line of elt.querySelectorAll("[data-offline]")) line.hidden = Boolean(successful);
 });
+
+// A refresh that ends the voting disables the ballot. The control in focus must keep the focus.
+document.addEventListener("htmx:afterSettle", () => {
+  if (!document.querySelector("[data-ended]")) return;
+  for (const notice of document.querySelectorAll("[data-once-ended]")) notice.hidden = false;
+  for (const control of document.querySelectorAll("[data-while-open] :is(input, select, button)")) {
+    if (control === document.activeElement) control.setAttribute("aria-disabled", "true");
+    else if (control.type !== "hidden") control.disabled = true;
+  }
+});

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from django.utils.translation import gettext as _
 
 from delegation.models import Issue
-from tally.explain.labels import choice, listing
+from tally.explain.labels import PassedOver, choice, listing
 from tally.explain.trace import Trace
 from tally.queries.detours import Detour
 from tally.queries.standing import Standing
@@ -28,8 +28,8 @@ def headline(issue: Issue, standing: Standing, names: Mapping[int, str]) -> str:
     return _("You are represented. Working out by whom…")
 
 
-def detour_sentence(detour: Detour, names: Mapping[int, str]) -> str:
-    text = {
+def passed_over(detour: Detour, names: Mapping[int, str], *, is_open: bool) -> PassedOver:
+    present = {
         "off_the_roll": _("Your %(choice)s, %(name)s, is not on this issue’s roll and is skipped."),
         "declined": _("Your %(choice)s, %(name)s, declines to be a delegate and is skipped."),
         "no_delegates": _(
@@ -40,8 +40,24 @@ def detour_sentence(detour: Detour, names: Mapping[int, str]) -> str:
             "Your %(choice)s, %(name)s, has not voted, and neither has anyone "
             "whom their ranking leads to."
         ),
-    }[detour.reason]
-    return text % {"choice": choice(detour.delegate.rank), "name": names[detour.delegate.id]}
+    }
+    past = {
+        "off_the_roll": _(
+            "Your %(choice)s, %(name)s, was not on this issue’s roll and was skipped."
+        ),
+        "declined": _("Your %(choice)s, %(name)s, declined to be a delegate and was skipped."),
+        "no_delegates": _(
+            "Your %(choice)s, %(name)s, did not vote and had no delegate to pass your vote to."
+        ),
+        "only_back": _("Your %(choice)s, %(name)s, did not vote and ranked nobody but you."),
+        "dead_end": _(
+            "Your %(choice)s, %(name)s, did not vote, and neither did anyone "
+            "whom their ranking led to."
+        ),
+    }
+    rank, name = detour.delegate.rank, names[detour.delegate.id]
+    text = (present if is_open else past)[detour.reason]
+    return PassedOver(rank, name, text % {"choice": choice(rank), "name": name})
 
 
 def _represented_by(trace: Trace, names: Mapping[int, str], *, is_open: bool) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from django.contrib.humanize.templatetags.humanize import intcomma, ordinal
 from django.utils.translation import gettext as _
@@ -13,15 +14,32 @@ from tally.explain.trace import Trace
 _SLIVER = Fraction(1, 1000)  # the least that a percentage shows
 
 
-class Labels:
-    """The people of one trace. With `own`, the reader is the voter whose vote it is."""
+class PassedOver(NamedTuple):
+    """A delegate through whom the vote reaches nobody, and so who is in no trace."""
 
-    def __init__(self, trace: Trace, names: Mapping[int, str], *, own: bool) -> None:
+    rank: int
+    name: str
+    why: str  # a sentence
+
+
+class Labels:
+    """The people of one trace. With `own`, the reader is the voter whose vote it is.
+
+    With `ended`, the voting is over, and the routes are told in the past tense.
+    """
+
+    def __init__(
+        self, trace: Trace, names: Mapping[int, str], *, own: bool, ended: bool = False
+    ) -> None:
         self.reader = trace.origin if own else None
+        self._ended = ended
         self._names = {person: names[voter_id] for person, voter_id in trace.voter_ids.items()}
         *listed, rest = rounded_shares([*(each.share for each in trace.portions), trace.rest])
         self._rounded = dict(zip((each.caster for each in trace.portions), listed, strict=True))
         self._rest = rest
+
+    def tense(self, present: str, past: str) -> str:
+        return past if self._ended else present
 
     def name(self, person: int) -> str:
         return self._names[person]

@@ -32,7 +32,7 @@ class Layout(NamedTuple):
     height: float
 
 
-def lay_out(trace: Trace) -> Layout:
+def lay_out(trace: Trace, *, rows_above: int = 0) -> Layout:
     stops: dict[int, Place] = {}
     lanes: dict[Link, list[Place]] = {link: [] for link in trace.links}
 
@@ -42,7 +42,7 @@ def lay_out(trace: Trace) -> Layout:
         above = [lanes[e][-1].x if lanes[e] else start_of(e, trace, stops) for e in links]
         return fmean(above or [WIDTH / 2])
 
-    top = MARGIN + FRAME
+    top = MARGIN + FRAME + rows_above * (BOX_HEIGHT + ROW_GAP)
     for layer in layers_of(len(trace.stops), trace.links):
         layer.sort(key=pull)
         wide = [slot for slot in layer if isinstance(slot, int) and trace.stops[slot].is_cycle]
@@ -61,6 +61,13 @@ def lay_out(trace: Trace) -> Layout:
                 stops[slot] = Place(x, top, width - COLUMN_GAP, is_pair)
         top += BOX_HEIGHT + ROW_GAP
     return Layout(stops, lanes, top - ROW_GAP + MARGIN)
+
+
+def row_above(count: int, near: float) -> list[Place]:
+    """Places in the row that `lay_out` left free."""
+    column = min(WIDEST_COLUMN, (WIDTH - 2 * MARGIN) / count)
+    middles = _side_by_side([near] * count, [column] * count)
+    return [Place(x, MARGIN + FRAME, column - COLUMN_GAP) for x in middles]
 
 
 def halves_of(pair: Place) -> list[Place]:

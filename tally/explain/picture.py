@@ -1,14 +1,13 @@
-"""The shapes of a trace's picture, ready for templates/routes/picture.html."""
+"""Draw a trace."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from django.contrib.humanize.templatetags.humanize import intcomma
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from delegation.templatetags.amounts import percent
-from tally.explain.labels import Labels, choice, place_of
+from tally.explain.labels import Labels, PassedOver, choice, place_of
 from tally.explain.layout import (
     BOX_HEIGHT,
     FRAME,
@@ -17,64 +16,18 @@ from tally.explain.layout import (
     Place,
     halves_of,
     lay_out,
+    row_above,
     start_of,
 )
-from tally.explain.lettering import width_of, wrapped
+from tally.explain.shapes import Arrow, Box, Picture, Text, tag_width
 from tally.explain.trace import Link, Stop, Trace
 
-LINE_HEIGHT = 15
 ARROWHEAD = 7
+MOST_PASSED_OVER = 3  # the sentences tell of all
 
 
-class Text(NamedTuple):
-    style: str
-    x: int
-    y: int
-    text: str
-
-
-class Box(NamedTuple):
-    style: str
-    x: int
-    y: int
-    width: int
-    height: int
-
-
-class Arrow(NamedTuple):
-    style: str
-    path: str
-    head: str
-    thickness: int
-
-
-@dataclass
-class Picture:
-    width: int
-    height: int
-    frames: list[Box] = field(default_factory=list)
-    arrows: list[Arrow] = field(default_factory=list)
-    boxes: list[Box] = field(default_factory=list)
-    texts: list[Text] = field(default_factory=list)
-
-    def add_box(self, style: str, place: Place, name: str, note: str = "") -> None:
-        left = round(place.x - place.width / 2)
-        self.boxes.append(Box(style, left, round(place.top), round(place.width), BOX_HEIGHT))
-        lines = [("name", line) for line in wrapped(name, place.width - 4)]
-        lines += [("note", line) for line in wrapped(note, place.width + 8, max_lines=1)]
-        first = place.top + (BOX_HEIGHT - (len(lines) - 1) * LINE_HEIGHT) / 2
-        for at, (role, line) in enumerate(lines):
-            y = round(first + at * LINE_HEIGHT)
-            self.texts.append(Text(f"{role} {style}", round(place.x), y, line))
-
-    def add_tag(self, x: float, y: float, text: str) -> None:
-        width = round(width_of(text) * 0.8) + 10
-        self.boxes.append(Box("tag", round(x - width / 2), round(y - 9), width, 18))
-        self.texts.append(Text("tag", round(x), round(y), text))
-
-
-def draw(trace: Trace, labels: Labels) -> Picture:
-    layout = lay_out(trace)
+def draw(trace: Trace, labels: Labels, passed_over: Sequence[PassedOver] = ()) -> Picture:
+    layout = lay_out(trace, rows_above=1 if passed_over else 0)
     picture = Picture(WIDTH, round(layout.height))
     for number, stop in enumerate(trace.stops):
         if layout.stops[number].is_pair:
@@ -83,7 +36,9 @@ def draw(trace: Trace, labels: Labels) -> Picture:
             style = "origin" if number == 0 and stop.kind == "voter" else stop.kind
             picture.add_box(style, layout.stops[number], *_words(stop, trace, labels))
     for link in trace.links:
-        _draw_link(picture, link, trace, layout)
+        _draw_link(picture, link, trace, layout, labels)
+    if passed_over:
+        _draw_passed_over(picture, passed_over[:MOST_PASSED_OVER], trace, layout)
     return picture
 
 
@@ -121,7 +76,7 @@ def _draw_pair(picture: Picture, stop: Stop, place: Place, trace: Trace, labels:
         picture.texts.append(Text("tag", round(place.x), round(y - way * 13), place_of(hop.rank)))
 
 
-def _draw_link(picture: Picture, link: Link, trace: Trace, layout: Layout) -> None:
+def _draw_link(picture: Picture, link: Link, trace: Trace, layout: Layout, labels: Labels) -> None:
     source, target = layout.stops[link.source], layout.stops[link.target]
     lanes = layout.lanes[link]
     x, y = start_of(link, trace, layout.stops), source.bottom
@@ -147,7 +102,35 @@ def _draw_link(picture: Picture, link: Link, trace: Trace, layout: Layout) -> No
     head = f"M{x - 6:.0f} {tip - ARROWHEAD - 1:.0f}h12L{x:.0f} {tip:.0f}z"
     summed = trace.stops[link.target].kind == "others" or trace.stops[link.source].kind == "chain"
     picture.arrows.append(Arrow("summed" if summed else "", path, head, 2 + round(3 * link.share)))
-    if link.rank is not None:
-        picture.add_tag(
-            x, tip - 22, choice(link.rank) if len(arriving) == 1 else place_of(link.rank)
-        )
+    if lines := _tag_of(link, trace, labels, room=target.width * 0.9 / len(arriving)):
+        picture.add_tag(x, tip - 13, lines)
+
+
+def _tag_of(link: Link, trace: Trace, labels: Labels, *, room: float) -> list[str]:
+    """A link's rank and, where the vote is split and there is room, its share."""
+    alone = sum(each.target == link.target for each in trace.links) == 1
+    target = trace.stops[link.target]
+    lines = [] if link.rank is None else [choice(link.rank) if alone else place_of(link.rank)]
+    if sum(each.source == link.source for each in trace.links) == 1 or target.kind == "others":
+        return lines
+    whole_share = target.kind == "caster" and alone and trace.whole  # so rounded as in the box
+    share = labels.share(target.people[0]) if whole_share else percent(link.share)
+    return [*lines, share] if tag_width([share]) <= room else lines
+
+
+def _draw_passed_over(
+    picture: Picture, delegates: Sequence[PassedOver], trace: Trace, layout: Layout
+) -> None:
+    """Above the voter, so that all that carries the vote still points down."""
+    origin = layout.stops[0]
+    if origin.is_pair:
+        origin = halves_of(origin)[trace.stops[0].people.index(trace.origin)]
+    for delegate, place in zip(delegates, row_above(len(delegates), origin.x), strict=True):
+        picture.add_box("passed-over", place, delegate.name, "× " + _("passed over"))
+        x, tip = place.x, place.bottom + 1
+        bend = (origin.top + tip + 28) / 2
+        path = f"M{origin.x:.0f} {origin.top:.0f}C{origin.x:.0f} {bend:.0f} {x:.0f} {bend:.0f} "
+        path += f"{x:.0f} {tip + 28:.0f}V{tip + ARROWHEAD:.0f}"
+        head = f"M{x - 6:.0f} {tip + ARROWHEAD + 1:.0f}h12L{x:.0f} {tip:.0f}z"
+        picture.arrows.append(Arrow("passed-over", path, head, 2))
+        picture.add_tag(x, tip + 31, [choice(delegate.rank)])

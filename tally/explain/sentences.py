@@ -33,7 +33,7 @@ def story(trace: Trace, labels: Labels) -> list[Passage]:
     passages = []
     for stop in trace.stops:
         if stop.kind == "chain":
-            passages.append(Passage(_passes_many(stop)))
+            passages.append(Passage(_passes_many(stop, labels)))
         elif stop.kind == "voter" and stop.exit_count == 1:
             passages.append(Passage(_passes_on(stop, labels)))
         elif stop.kind == "voter":
@@ -43,20 +43,32 @@ def story(trace: Trace, labels: Labels) -> list[Passage]:
     return passages
 
 
-def _passes_many(stop: Stop) -> str:
-    return ngettext(
+def _passes_many(stop: Stop, labels: Labels) -> str:
+    present = ngettext(
         "The vote passes %(number)s more person who has not voted.",
         "The vote passes %(number)s more people who have not voted.",
         stop.size,
-    ) % {"number": intcomma(stop.size)}
+    )
+    past = ngettext(
+        "The vote passed %(number)s more person who did not vote.",
+        "The vote passed %(number)s more people who did not vote.",
+        stop.size,
+    )
+    return labels.tense(present, past) % {"number": intcomma(stop.size)}
 
 
 def _passes_on(stop: Stop, labels: Labels) -> str:
     [hop] = stop.exits
     if hop.voter == labels.reader:
-        text = _("Your vote goes to %(delegate)s, your %(choice)s.")
+        text = labels.tense(
+            _("Your vote goes to %(delegate)s, your %(choice)s."),
+            _("Your vote went to %(delegate)s, your %(choice)s."),
+        )
     else:
-        text = _("%(name)s has not voted, so the vote goes on to their %(choice)s, %(delegate)s.")
+        text = labels.tense(
+            _("%(name)s has not voted, so the vote goes on to their %(choice)s, %(delegate)s."),
+            _("%(name)s did not vote, so the vote went on to their %(choice)s, %(delegate)s."),
+        )
     names = {"name": labels.name(hop.voter), "delegate": labels.name(hop.delegate)}
     return text % (names | {"choice": choice(hop.rank)})
 
@@ -64,9 +76,15 @@ def _passes_on(stop: Stop, labels: Labels) -> str:
 def _divides(stop: Stop, labels: Labels) -> Passage:
     first = stop.exits[0]
     if first.voter == labels.reader:
-        text = _("You have more than one %(choice)s, so your vote is split:")
+        text = labels.tense(
+            _("You have more than one %(choice)s, so your vote is split:"),
+            _("You had more than one %(choice)s, so your vote was split:"),
+        )
     else:
-        text = _("%(name)s has not voted and has more than one %(choice)s, so the vote is split:")
+        text = labels.tense(
+            _("%(name)s has not voted and has more than one %(choice)s, so the vote is split:"),
+            _("%(name)s did not vote and had more than one %(choice)s, so the vote was split:"),
+        )
     part = _("%(share)s to %(delegate)s")
     return Passage(
         text % {"name": labels.name(first.voter), "choice": choice(first.rank)},
@@ -76,23 +94,44 @@ def _divides(stop: Stop, labels: Labels) -> Passage:
 
 def _goes_round(stop: Stop, labels: Labels) -> str:
     if labels.reader in stop.people:
-        text = _("Your ranking leads to %(names)s and from there back to you: a cycle.")
+        text = labels.tense(
+            _("Your ranking leads to %(names)s and from there back to you: a cycle."),
+            _("Your ranking led to %(names)s and from there back to you: a cycle."),
+        )
         return text % {"names": labels.listing(stop.people[1:], stop.size - 1)}
-    text = _("%(names)s have not voted, and their rankings lead to one another: a cycle.")
+    text = labels.tense(
+        _("%(names)s have not voted, and their rankings lead to one another: a cycle."),
+        _("%(names)s did not vote, and their rankings led to one another: a cycle."),
+    )
     return text % {"names": labels.listing(stop.people, stop.size)}
 
 
 def _leaves(stop: Stop, labels: Labels) -> Passage:
     if stop.kind == "loop":
-        text = _("An equally good choice leads out of the cycle, so the vote leaves that way:")
+        text = labels.tense(
+            _("An equally good choice leads out of the cycle, so the vote leaves that way:"),
+            _("An equally good choice led out of the cycle, so the vote left that way:"),
+        )
     elif stop.exit_count == 1:
-        text = _("The vote is not lost. It leaves the cycle by the best backup:")
+        text = labels.tense(
+            _("The vote is not lost. It leaves the cycle by the best backup:"),
+            _("The vote was not lost. It left the cycle by the best backup:"),
+        )
     elif len({hop.share for hop in stop.exits}) == 1:
-        text = _("The vote is not lost. Equally good backups lead out, so it is split:")
+        text = labels.tense(
+            _("The vote is not lost. Equally good backups lead out, so it is split:"),
+            _("The vote was not lost. Equally good backups led out, so it was split:"),
+        )
     else:
-        text = _(
-            "The vote is not lost. Equally good backups lead out, so it is split. The parts "
-            "follow from the shares given, and from how many ways lead to each backup:"
+        text = labels.tense(
+            _(
+                "The vote is not lost. Equally good backups lead out, so it is split. The parts "
+                "follow from the shares given, and from how many ways lead to each backup:"
+            ),
+            _(
+                "The vote was not lost. Equally good backups led out, so it was split. The parts "
+                "follow from the shares given, and from how many ways led to each backup:"
+            ),
         )
     mine = _("%(share)s to %(delegate)s, your %(choice)s")
     theirs = _("%(share)s to %(delegate)s, the %(choice)s of %(name)s")

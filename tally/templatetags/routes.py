@@ -1,9 +1,9 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import template
 
-from tally.explain.labels import Labels
+from tally.explain.labels import Labels, PassedOver
 from tally.explain.picture import draw
 from tally.explain.sentences import Passage, story, way_to
 from tally.explain.trace import Trace
@@ -17,13 +17,14 @@ def explain_routes(
     trace: Trace,
     own: bool = True,
     names: Mapping[int, str] | None = None,
-    detours: list[str] | None = None,
+    detours: Sequence[PassedOver] = (),
+    ended: bool = False,
 ) -> dict[str, Any]:
     """Representatives, picture and sentences. The page needs css/routes.css.
 
-    `own` says that it is the reader's vote. `detours` tell why delegates were passed over.
+    `own` says that it is the reader's vote. `ended` says that the voting is over.
     """
-    labels = Labels(trace, names or names_of(trace.voter_ids.values()), own=own)
+    labels = Labels(trace, names or names_of(trace.voter_ids.values()), own=own, ended=ended)
     representatives = [
         {
             "name": labels.name(portion.caster),
@@ -39,6 +40,6 @@ def explain_routes(
         "representatives": representatives,
         "other_count": trace.representative_count - len(trace.portions),
         "other_percent": labels.share_besides([portion.caster for portion in trace.portions]),
-        "picture": draw(trace, labels),
-        "story": [*map(Passage, detours or ()), *story(trace, labels)],
+        "picture": draw(trace, labels, detours),
+        "story": [*(Passage(each.why) for each in detours), *story(trace, labels)],
     }

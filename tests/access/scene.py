@@ -54,6 +54,7 @@ def begin():
     _rank(scene)
     _open_issues(scene)
     _leave_things_lying_about(scene)
+    _upload_lists(scene)
     return scene
 
 
@@ -93,7 +94,7 @@ def names_in_paths(scene):
         "ben_address": scene.ben.email,
         "no": scene.open.options.get(label="no").pk,
         "tied_option": scene.tied.options.first().pk,
-        "previewed": Upload.objects.get(pk=scene.upload.pk).summary["digest"],
+        "previewed": scene.upload.summary["digest"],
         "mail_link": f"{scene.member.pk}/{choices_key(scene.member)}",
     }
 
@@ -206,12 +207,23 @@ def _leave_things_lying_about(scene):
     )
     invitations.invite(actor=organizer, group=group, voter_ids=[scene.idle.pk])
     scene.letter = scene.idle.letters.get(mailing__kind="invitation")
-    for name, actor, text in [
-        ("upload", organizer, f"email\tname\nnew@{MAIL_DOMAIN}\t{typed('New')}"),
-        ("refused_upload", scene.deputy, f"email\tweight\nnew@{MAIL_DOMAIN}\t{MARKUP}"),
-    ]:
-        upload = uploads.start_upload(
-            actor=actor, group=group, kind=Upload.Kind.ROLL, content=text.encode()
+    members.remove_member(actor=organizer, group=group, voter=scene.struck)
+
+
+def _upload_lists(scene):
+    def upload(actor, text, kind=Upload.Kind.ROLL, *, processed=True):
+        started = uploads.start_upload(
+            actor=actor, group=scene.group, kind=kind, content=text.encode()
         )
-        uploads.process_upload(upload.pk)
-        setattr(scene, name, upload)
+        if processed:
+            uploads.process_upload(started.pk)
+        return Upload.objects.get(pk=started.pk)
+
+    applied = scene.applied_upload = upload(scene.admin, scene.ana.email)
+    uploads.confirm_upload(actor=scene.admin, upload=applied, previewed=applied.summary["digest"])
+    uploads.process_upload(applied.pk)
+    scene.waiting_upload = upload(scene.admin, scene.ana.email, processed=False)
+    scene.upload = upload(scene.organizer, f"email\tname\nnew@{MAIL_DOMAIN}\t{typed('New')}")
+    scene.refused_upload = upload(scene.deputy, f"email\tweight\nnew@{MAIL_DOMAIN}\t{MARKUP}")
+    delegations = f"voter,delegate,rank\n{scene.ana.email},{scene.ben.email},1"
+    scene.delegations_upload = upload(scene.organizer, delegations, Upload.Kind.DELEGATIONS)

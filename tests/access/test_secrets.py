@@ -20,9 +20,7 @@ def steady(text):
 
 
 def addresses_in(text):
-    return set(
-        re.findall(r"\w+$", before[-30:])[0] for before in text.split(f"@{MAIL_DOMAIN}")[:-1]
-    )
+    return {re.search(r"\w*$", part[-30:])[0] for part in text.split(f"@{MAIL_DOMAIN}")[:-1]}
 
 
 def test_secret_ballots_and_totals_show_only_in_an_auditors_logged_looks(records):

@@ -35,11 +35,14 @@ def test_no_route_takes_a_method_that_has_no_row(client, admin):
         listed[route].update(row.methods.split())
         paths[route] = any_path(row)
 
-    unlisted = {}
-    for route, path in paths.items():
-        if listed[route] != set(METHODS.split()):
-            allowed = client.trace(path).headers.get("Allow", METHODS)
-            unlisted[path] = {each for each in METHODS.split() if each in allowed} - listed[route]
+    def taken(path):
+        """A class is asked itself, because allauth's redirect before they look at the method."""
+        if view := getattr(resolve(path).func, "view_class", None):
+            return {each for each in METHODS.split() if hasattr(view, each.lower())}
+        allowed = client.trace(path).headers.get("Allow", METHODS)
+        return {each for each in METHODS.split() if each in allowed}
+
+    unlisted = {path: taken(path) - listed[route] for route, path in paths.items()}
 
     assert {path: methods for path, methods in unlisted.items() if methods} == {}
 

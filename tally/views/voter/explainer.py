@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from tally.explain.example import PEOPLE, SCENES, play, ranking_of
-from tally.explain.labels import listing
+from tally.explain.labels import PassedOver, listing
 from tally.forms.example import ExampleForm
 
 
@@ -24,7 +24,7 @@ def explainer(request: HttpRequest) -> HttpResponse:
         "follow": follow,
         "played": played,
         "names": dict(enumerate(PEOPLE)),
-        "detours": [dead_end % {"name": name} for name in passed_over],
+        "detours": [PassedOver(1, name, dead_end % {"name": name}) for name in passed_over],
         "isolated": played.isolated and listing(played.isolated, len(played.isolated)),
         "totals": {
             side: sum(w for name, w in played.weights.items() if scene[name].ballot == side)

@@ -24,6 +24,11 @@ class Part(NamedTuple):
     behind: bool
     awaits_row: bool = False  # it will change although no issue does
     final: bool = False  # it will never change, so the polling stops
+    head: str = ""  # swaps for other places on the page, sent along when the part changes
+
+    @property
+    def digest(self) -> str:
+        return _digest(self.html + self.head)
 
 
 class Live(NamedTuple):
@@ -51,13 +56,13 @@ def answer(request: HttpRequest, version: str, render_part: Callable[[], Part]) 
     if request.GET.get("version") == version:
         return HttpResponse(status=204)
     part = render_part()
-    changed = request.GET.get("shown") != _digest(part.html)
+    changed = request.GET.get("shown") != part.digest
     live = Live(part, _next_poll(request.path, version, part), POLL_SECONDS, changed)
     return render(request, "voter/poll.html", {"live": live})
 
 
 def _next_poll(url: str, version: str, part: Part) -> str:
-    seen = {"version": "" if part.awaits_row else version, "shown": _digest(part.html)}
+    seen = {"version": "" if part.awaits_row else version, "shown": part.digest}
     return f"{url}?{urlencode(seen)}"
 
 

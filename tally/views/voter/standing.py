@@ -11,7 +11,7 @@ from delegation.models import Issue, Voter
 from delegation.queries.rankings import applied_rankings
 from delegation.templatetags.amounts import percent, percentages
 from delegation.views.base import signed_in
-from tally.explain.headlines import detour_sentence, headline
+from tally.explain.headlines import headline, passed_over
 from tally.explain.labels import Labels
 from tally.explain.trace import Trace
 from tally.queries.assignments import LoadedAssignment, count_has_failed
@@ -40,6 +40,7 @@ def standing_part(request: HttpRequest, issue: Issue) -> Part:
         "issue": issue,
         "state": state,
         "is_open": state == Issue.State.OPEN,
+        "has_ended": state == Issue.State.CLOSED,
         "outcome": result and result_sentence(issue, result),
         "standing": standing,
         "failed": failed,
@@ -49,6 +50,7 @@ def standing_part(request: HttpRequest, issue: Issue) -> Part:
     awaits_row = bool(standing and standing.row and not standing.row.current)
     return Part(
         render_to_string("voter/standing.html", context),
+        head=render_to_string("voter/head.html", {"issue": issue}),
         behind=not failed and (counting or (standing is not None and not standing.current)),
         awaits_row=awaits_row,
         final=state == Issue.State.CANCELLED or (result is not None and not awaits_row),
@@ -69,10 +71,11 @@ def _explained(issue: Issue, voter: Voter, standing: Standing) -> Context:
     detours = detours_of(issue, loaded, voter.pk, delegates)
     people = trace.voter_ids.values() if trace else ()
     names = names_of([*people, *(detour.delegate.id for detour in detours)])
+    is_open = issue.effective_state == Issue.State.OPEN
     context: Context = {
         "headline": headline(issue, standing, names),
         "ranking": ranking,
-        "detours": [detour_sentence(detour, names) for detour in detours],
+        "detours": [passed_over(detour, names, is_open=is_open) for detour in detours],
         "names": names,
     }
     if issue.state == Issue.State.OPEN:

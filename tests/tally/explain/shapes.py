@@ -35,5 +35,6 @@ def traced(edges):
     return trace_vote(assigned(edges), 0, np.arange(np.max(edges) + 1))
 
 
-def labels_of(trace, *, own=True):
-    return Labels(trace, {voter: f"P{voter}" for voter in trace.voter_ids.values()}, own=own)
+def labels_of(trace, *, own=True, ended=False):
+    names = {voter: f"P{voter}" for voter in trace.voter_ids.values()}
+    return Labels(trace, names, own=own, ended=ended)

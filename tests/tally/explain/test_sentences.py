@@ -18,6 +18,15 @@ def test_a_cycle_says_why_the_vote_is_split():
     ]
 
 
+def test_after_the_close_the_routes_are_told_in_the_past_tense():
+    trace = traced([(0, 1, 1), (1, 2, 1)])
+
+    assert [passage.sentence for passage in story(trace, labels_of(trace, ended=True))] == [
+        "Your vote went to P1, your 1st choice.",
+        "P1 did not vote, so the vote went on to their 1st choice, P2.",
+    ]
+
+
 def test_another_persons_vote_is_told_by_name():
     assert told(FIGURE_ONE[:3], own=False) == [
         "P0 and P1 have not voted, and their rankings lead to one another: a cycle.",

@@ -49,13 +49,22 @@ def test_figure_one_from_the_first_ranking_to_a_late_ballot(
     expect(anas.get_by_label("No", exact=True)).to_be_checked()
     expect(anas.get_by_label("No", exact=True)).to_be_focused()
 
+    unaware = browse(ana, path, java_script_enabled=False)
     olgas = browse(organizer, f"{path}manage/")
     olgas.get_by_role("link", name="Close the voting").click()
     olgas.get_by_role("button", name="Close and count").click()
     expect(anas.get_by_text("The motion passed.", exact=True)).to_be_visible()
-    anas.get_by_role("button", name="Cast my ballot").click()
+    expect(anas.locator("#announcer")).to_contain_text("The motion passed.")
+    expect(anas.locator("#issue-state .badge")).to_have_text("Closed")
+    expect(anas.get_by_text("no ballot can be cast any more")).to_be_visible()
+    expect(anas.get_by_role("button", name="Cast my ballot")).to_be_disabled()
+    expect(anas.get_by_label("No", exact=True)).to_be_focused()
 
-    expect(anas.get_by_role("alert")).to_have_text("This issue has closed, so nothing was changed.")
+    unaware.get_by_label("No", exact=True).check()
+    unaware.get_by_role("button", name="Cast my ballot").click()
+    expect(unaware.get_by_role("alert")).to_have_text(
+        "This issue has closed, so nothing was changed."
+    )
     assert current_ballot(issue, ana) is None
     assert [row.total for row in published_result(issue, None).totals] == [3, 1]
 

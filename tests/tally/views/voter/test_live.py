@@ -3,6 +3,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from delegation.models import Issue
+from delegation.services.lifecycle import extend_deadline
 from tally.services.assignments import store_failure
 from tests.support import build
 from tests.tally.views.voter.reading import next_poll, read, text_of
@@ -42,6 +43,17 @@ def test_a_poll_notices_the_deadline_with_no_worker(client_of, figure_one, ana, 
     monkeypatch.setattr(timezone, "now", lambda: later)
 
     assert "Voting has ended. The votes are being counted." in text_of(client.get(poll))
+
+
+def test_a_poll_brings_a_new_deadline(client_of, figure_one, ana):
+    client = client_of(ana)
+    poll = next_poll(client.get(f"/issues/{figure_one.pk}/"))
+    deadline = timezone.now() + timedelta(days=3)
+    extend_deadline(actor=None, issue=figure_one, deadline=deadline)
+    text = text_of(client.get(poll))
+
+    assert f"Open Deadline {deadline.day} {deadline:%b %Y}" in text
+    assert "The deadline was set after the voting had begun." in text
 
 
 def test_the_polling_stops_once_the_result_is_shown(client_of, figure_one, ana):
