@@ -78,12 +78,12 @@ def pages(django_db_setup, django_db_blocker):
             role = next(each for each in ("member", "admin", *sorted(row.who)) if each in row.who)
             return visitors.visit(row, "GET", role, names)
 
-        found = {}
-        for row in TABLE:
-            if "GET" in row.methods and not row.path.startswith(API):
-                if (german := read(row, "de")).media_type == "text/html":
-                    found[row.path] = Page(read(row, "en")), Page(german)
-        return found
+        rows = [row for row in TABLE if "GET" in row.methods and not row.path.startswith(API)]
+        return {
+            row.path: (Page(read(row, "en")), Page(german))
+            for row in rows
+            if (german := read(row, "de")).media_type == "text/html"
+        }
 
 
 def test_no_english_is_left_on_a_german_page(pages):
