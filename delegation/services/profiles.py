@@ -5,6 +5,7 @@ from collections.abc import Collection
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from delegation import database
 from delegation.errors import ForbiddenError, InvalidError
 from delegation.models import Group, Topic, Voter
 from delegation.models.history import CURRENT
@@ -43,6 +44,7 @@ def save_profile(
 def remove_statement(*, actor: Voter | None, group: Group, voter: Voter) -> None:
     """An organizer takes down an abusive statement. Its author can write another."""
     require_organizer(actor, group)
+    database.lock_group(group.pk)
     if group.profiles.filter(voter=voter).exclude(statement="").update(statement=""):
         log.record("member.statement_removed", actor=actor, group=group, voter=voter.pk)
 
