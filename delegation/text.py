@@ -1,4 +1,5 @@
 import unicodedata
+from contextlib import suppress
 
 # Letters that Unicode does not treat as a base letter with an accent.
 _PLAIN_LETTERS = str.maketrans(
@@ -14,4 +15,10 @@ def fold(text: str) -> str:
 
 
 def normalize_email(email: str) -> str:
-    return email.strip().lower()
+    """One spelling per mailbox. Chromium sends a typed müller.example as xn--mller-kva.example."""
+    address = email.strip().lower()
+    if "xn--" in address:
+        mailbox, at, domain = address.rpartition("@")
+        with suppress(UnicodeError):
+            return mailbox + at + domain.encode("ascii").decode("idna")
+    return address

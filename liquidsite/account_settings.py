@@ -59,7 +59,11 @@ ALLAUTH_TRUSTED_PROXY_COUNT = 0 if _demo else int(_proxies or _https)
 
 # Second factor
 
-REQUIRE_SECOND_FACTOR = not _demo and _env.bool("LIQUIDSITE_REQUIRE_SECOND_FACTOR", default=False)
+_YES, _NO = {"true", "yes", "on", "1"}, {"false", "no", "off", "0", ""}
+_required = os.environ.get("LIQUIDSITE_REQUIRE_SECOND_FACTOR", "").strip().lower()
+if _required not in _YES | _NO:  # django-environ would read any other word as false
+    raise ImproperlyConfigured("LIQUIDSITE_REQUIRE_SECOND_FACTOR must be true or false.")
+REQUIRE_SECOND_FACTOR = not _demo and _required in _YES
 MFA_ADAPTER = "delegation.sign_in.adapters.SecondFactorAdapter"
 MFA_FORMS = {
     "authenticate": "delegation.forms.sign_in.SecondFactorForm",

@@ -1,5 +1,6 @@
 """allauth's forms, in this site's words."""
 
+from ipaddress import IPv6Address, IPv6Network, ip_address
 from typing import Any
 
 from allauth.account import forms as account_forms
@@ -9,6 +10,8 @@ from allauth.mfa.base.forms import AuthenticateForm
 from allauth.mfa.totp.forms import ActivateTOTPForm
 from django import forms
 from django.utils.translation import gettext_lazy as _
+
+from delegation.text import normalize_email
 
 _CODE = {"autocomplete": "one-time-code", "spellcheck": "false", "class": "code"}
 
@@ -21,7 +24,8 @@ class AddressForm(account_forms.RequestLoginCodeForm):  # type: ignore[misc]
 
     def clean_email(self) -> str:
         """Each network has its own small allowance, so a stranger cannot use up a member's."""
-        key = f"{self.cleaned_data['email'].lower()} {get_adapter().get_client_ip(context.request)}"
+        address = self.cleaned_data["email"] = normalize_email(self.cleaned_data["email"])
+        key = f"{address} {_network(get_adapter().get_client_ip(context.request))}"
         if not ratelimit.consume(context.request, action="request_login_code_here", key=key):
             raise get_adapter().validation_error("too_many_login_attempts")
         return str(super().clean_email())
@@ -50,3 +54,11 @@ class SecondFactorForm(AuthenticateForm):  # type: ignore[misc]
 
 class NewSecondFactorForm(ActivateTOTPForm):  # type: ignore[misc]
     code = _DigitsField(label=_("Code from your app"))
+
+
+def _network(client: str) -> str:
+    """One household has a whole IPv6 /64 to itself."""
+    address = ip_address(client)
+    if isinstance(address, IPv6Address):
+        return str(address.ipv4_mapped or IPv6Network((int(address), 64), strict=False))
+    return client

@@ -11,6 +11,7 @@ from delegation.queries.access import require_admin
 from delegation.queries.accounts import groups_of
 from delegation.services import log
 from delegation.services.accounts import lock_account, set_checked_name
+from delegation.sign_in import courier
 from delegation.time_zones import time_zones
 
 
@@ -44,6 +45,7 @@ def reset_second_factor(*, actor: Voter | None, voter: Voter) -> None:
     if not forget_second_factor(voter.pk):
         raise InvalidError(_("This person has no second factor."))
     end_sessions(voter=voter)
+    courier.tell_on_commit(voter, "second_factor", {"change": "off"})
     log.record("second_factor.reset", actor=actor, group=None, voter=voter.pk)
 
 

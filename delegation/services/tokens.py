@@ -24,7 +24,9 @@ def create_token(*, actor: Voter | None, voter: Voter, name: str = "") -> str:
     with no actor, and the owner then sees it in their list.
     """
     _require_owner(actor, voter)
-    if not voter.is_active:
+    # Holding the row makes a change of address or an erasure wait, and then end this token too.
+    unchanged = Voter.objects.filter(pk=voter.pk, email=voter.email, is_active=True)
+    if not unchanged.select_for_update(no_key=True).values("pk"):
         raise InvalidError(_("This account can no longer sign in."))
     if actor is not None and voter.tokens.count() >= MAX_TOKENS:
         raise InvalidError(

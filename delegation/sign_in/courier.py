@@ -6,11 +6,15 @@ the request would let its duration, or a failure, tell who is a member.
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
+from django.conf import settings
+from django.db import transaction
 from django.utils import translation
 
 from delegation import letters
+from delegation.models import Voter
 
 logger = logging.getLogger(__name__)
 
@@ -19,6 +23,13 @@ _senders = ThreadPoolExecutor(4, thread_name_prefix="sign-in-mail")
 
 def send_soon(name: str, address: str, context: dict[str, Any]) -> None:
     _senders.submit(_send, name, address, context, translation.get_language())
+
+
+def tell_on_commit(voter: Voter, name: str, context: dict[str, Any]) -> None:
+    """Tell someone, at their present address, of what another person did to their account."""
+    language = voter.language or settings.MAIL_LANGUAGE
+    if not settings.DEMO:
+        transaction.on_commit(partial(_senders.submit, _send, name, voter.email, context, language))
 
 
 def _send(name: str, address: str, context: dict[str, Any], language: str | None) -> None:

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,12 +23,15 @@ from liquidsite.backup._archive import BackupError
 from liquidsite.backup._ids import set_last_id
 from liquidsite.schema import Migration, applied_migrations
 
+_HAS_PASSWORD = 1
 _SIGNS_OF_DAMAGE = (
     BadZipFile,
     DataError,
     EOFError,
     IntegrityError,
     KeyError,
+    NotImplementedError,  # zipfile's word for a compression that it does not know
+    RecursionError,
     TypeError,
     ValidationError,
     ValueError,
@@ -67,6 +71,8 @@ def _damage_reported(path: Path) -> Iterator[None]:
 
 
 def _read_manifest(archive: ZipFile, path: Path) -> dict[str, Any]:
+    if any(member.flag_bits & _HAS_PASSWORD for member in archive.infolist()):
+        raise BackupError(f"{path} has a password. Decrypt it first.")
     manifest: dict[str, Any] = json.loads(archive.read(_archive.MANIFEST))
     if manifest["format"] != _archive.FORMAT:
         raise ValueError("its manifest is of another format")
@@ -123,6 +129,8 @@ def _load_table(archive: ZipFile, label: str, model: type[Model], table: dict[st
 
 
 def _keys_to_write(keys: dict[str, str]) -> dict[Path, str]:
+    if not (keys["SECRET_KEY"] and re.fullmatch("[0-9a-fA-F]{64}", keys["SIGNING_KEY"])):
+        raise ValueError("its keys cannot be used")
     differing = [name for name in _archive.KEY_FILES if keys[name] != getattr(settings, name)]
     for name in differing:
         if os.environ.get(f"LIQUIDSITE_{name}"):

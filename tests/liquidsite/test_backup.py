@@ -116,12 +116,23 @@ def test_a_bad_file_is_named_and_restores_nothing(emptied, tmp_path):
     assert "cut.zip is not a backup, or is damaged" in refusal("restore", tmp_path / "cut.zip")
     assert "No such file" in refusal("restore", tmp_path / "missing.zip")
 
+    locked = bytearray(emptied.read_bytes())
+    locked[locked.rindex(b"PK\1\2") + 8] |= 1  # the manifest now claims to have a password
+    (tmp_path / "locked.zip").write_bytes(locked)
+    assert "Decrypt it" in refusal("restore", tmp_path / "locked.zip")
+
     for name, change, said in [
         ("tables/delegation.ballot.jsonl", lambda rows: rows.partition(b"\n")[2], "damaged"),
         ("manifest.json", lambda text: text.replace(b'"version": 1', b'"version": 99'), "newer"),
         ("manifest.json", lambda text: text.replace(b"0001_initial", b"9999_future"), "newer"),
         ("manifest.json", lambda text: b"[]", "damaged"),
         ("keys.json", lambda text: b"{}", "damaged"),
+        (
+            "keys.json",
+            lambda text: text.replace(b'SIGNING_KEY": "', b'SIGNING_KEY": "x'),
+            "damaged",
+        ),
+        ("manifest.json", lambda text: b"[" * 100_000, "damaged"),
     ]:
         assert said in refusal("restore", altered(emptied, name, change))
     assert Voter.objects.count() == 0

@@ -1,5 +1,10 @@
+import runpy
+
 import pytest
 from django.core import checks
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import CommandError, call_command
+from django.db import connection
 
 from tally.services.refreshing import requeue_whatever_is_behind
 from tests.support.servers import Site
@@ -34,6 +39,25 @@ def test_each_misconfiguration_is_named(settings, changes, found):
     findings = checks.run_checks(tags=["liquidsite"], include_deployment_checks=True)
 
     assert [finding.id for finding in findings] == [f"liquidsite.{each}" for each in found]
+
+
+def test_a_mistyped_requirement_of_a_second_factor_does_not_pass_for_none(settings, monkeypatch):
+    def read(text):
+        monkeypatch.setenv("LIQUIDSITE_REQUIRE_SECOND_FACTOR", text)
+        return runpy.run_path(settings.PACKAGE_DIR / "account_settings.py")["REQUIRE_SECOND_FACTOR"]
+
+    assert [read(text) for text in ("True", "1", "off", "")] == [True, True, False, False]
+    with pytest.raises(ImproperlyConfigured, match="true or false"):
+        read("required")
+
+
+@pytest.mark.parametrize("command", ["token", "reset_second_factor"])
+def test_a_command_says_when_it_finds_no_site(db, monkeypatch, command):
+    monkeypatch.setattr(connection.introspection, "table_names", list)
+
+    with pytest.raises(CommandError, match="is not set up") as refused:
+        call_command(command, "ana@example.org")
+    assert refused.value.returncode == 2
 
 
 def test_the_deployment_check_is_clean_with_only_an_address_and_a_mail_server():

@@ -11,7 +11,8 @@ from liquidsite.demo.history import generate
 from liquidsite.demo.people import PERSONAS
 from tally.queries.results import published_result
 from tally.queries.standing import standing_of
-from tests.support.worker import MANAGE, site_environment
+from tests.support.servers import MANAGE
+from tests.support.worker import site_environment
 
 
 def persona(role):

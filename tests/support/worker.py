@@ -1,7 +1,6 @@
 import os
 import signal
 import subprocess
-import sys
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
@@ -13,8 +12,7 @@ from delegation import doorbell
 from liquidsite.celery import app
 from liquidsite.embedded import embedded_worker
 from tally.services.refreshing import CATCH_UP_TASK
-
-MANAGE = [sys.executable, str(settings.ASSETS_DIR / "manage.py")]
+from tests.support.servers import MANAGE
 
 
 def site_environment(**variables):

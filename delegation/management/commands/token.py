@@ -5,6 +5,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
 
 from delegation.errors import RefusedError
+from delegation.management.database import require_database
 from delegation.models import Voter
 from delegation.services.tokens import create_token
 from delegation.text import normalize_email
@@ -18,6 +19,7 @@ class Command(BaseCommand):
         parser.add_argument("--name", default="", help="what the owners see in their lists")
 
     def handle(self, *args: Any, emails: list[str], name: str, **options: Any) -> None:
+        require_database()
         addresses = [normalize_email(email) for email in emails]
         voters = Voter.objects.filter(is_active=True).in_bulk(addresses, field_name="email")
         if unknown := [address for address in addresses if address not in voters]:

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from delegation.errors import RefusedError
+from delegation.management.database import require_database
 from delegation.models import Voter
 from delegation.services.own_account import reset_second_factor
 from delegation.text import normalize_email
@@ -16,6 +17,7 @@ class Command(BaseCommand):
         parser.add_argument("email", metavar="EMAIL")
 
     def handle(self, *args: Any, email: str, **options: Any) -> None:
+        require_database()
         voter = Voter.objects.filter(email=normalize_email(email)).first()
         if voter is None:
             raise CommandError(f"No account has the address {email}.", returncode=2)

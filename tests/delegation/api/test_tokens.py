@@ -1,13 +1,14 @@
 """Tokens on the account page, from the command and in the API."""
 
 import re
+from copy import copy
 from io import StringIO
 
 import pytest
 from django.core.management import CommandError, call_command
 from django.test import Client
 
-from delegation.errors import ForbiddenError
+from delegation.errors import ForbiddenError, InvalidError
 from delegation.models import LogEntry
 from delegation.models.tokens import Token
 from delegation.services import people, tokens
@@ -84,3 +85,11 @@ def test_erasure_deletes_a_persons_tokens(ana):
     people.erase_voter(actor=None, voter=ana)
 
     assert not Token.objects.exists()
+
+
+def test_a_request_that_began_before_a_change_of_address_makes_no_token(ana):
+    as_signed_in = copy(ana)
+    people.change_email(actor=None, voter=ana, email="new@example.org")
+
+    with pytest.raises(InvalidError):
+        tokens.create_token(actor=as_signed_in, voter=as_signed_in)

@@ -2,11 +2,13 @@ from io import StringIO
 
 import pytest
 from allauth.mfa.models import Authenticator
+from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.core.management import call_command
 from django.test import Client
 
 from delegation.models import LogEntry
 from delegation.services import people
+from delegation.services.own_account import reset_second_factor
 from delegation.services.tokens import create_token
 from delegation.sign_in import adapters
 from tests.support.sign_in import app_code, sign_in, signed_in_id
@@ -96,6 +98,15 @@ def test_the_operator_can_reset_it_and_that_is_logged(client, smtp, enrol, ana):
     assert client.get("/account/").status_code == 302
     assert sign_in(client, smtp, ana.email)["Location"] == "/"
     assert LogEntry.objects.get(action="second_factor.reset").details == {"voter": ana.pk}
+
+
+def test_its_owner_is_told_of_a_reset(smtp, ana, admin, django_capture_on_commit_callbacks):
+    TOTP.activate(ana, generate_totp_secret())
+    with django_capture_on_commit_callbacks(execute=True):
+        reset_second_factor(actor=admin, voter=ana)
+
+    smtp.wait_for(ana.email)
+    assert smtp.subjects() == {ana.email: ["Your second factor has changed"]}
 
 
 def test_erasure_removes_it(enrol, ana):

@@ -2,10 +2,13 @@ import re
 import time
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.test import Client
+from django.utils import timezone
 
 from delegation.models import Voter
-from delegation.services import people
+from delegation.services import members, people
+from delegation.services.sessions import delete_expired_sessions
 from tests.support.needs import eventually
 from tests.support.sign_in import ADDRESS_PAGE, CODE_PAGE, sign_in, signed_in_id
 
@@ -20,6 +23,13 @@ def test_a_member_signs_in_by_code_and_lands_where_they_were_going(client, smtp,
     response = sign_in(client, smtp, " Ana@Example.ORG ", next="/account/")
 
     assert (response["Location"], signed_in_id(client)) == ("/account/", ana.pk)
+
+
+def test_an_address_with_an_umlaut_signs_in_as_chromium_sends_it(client, smtp, group):
+    voter = members.add_member(actor=None, group=group, email="ana@Müller.example")
+    sign_in(client, smtp, "ana@xn--mller-kva.example")
+
+    assert signed_in_id(client) == voter.pk
 
 
 def test_the_code_may_be_typed_in_small_letters_without_its_dash(client, smtp, ana):
@@ -110,6 +120,11 @@ def test_someone_who_floods_an_address_locks_out_only_their_own_network(ana):
     assert asks(ana.email, network="192.0.2.2")
 
 
+def test_the_addresses_of_one_ipv6_network_share_an_allowance(ana):
+    assert [asks(ana.email, f"2001:db8::{n}") for n in range(1, 7)] == [True] * 5 + [False]
+    assert asks(ana.email, "2001:db8:0:1::1")
+
+
 def test_a_hall_of_people_behind_one_address_can_all_ask(db):
     addresses = [f"{number}@example.org" for number in range(30)]  # allauth's own limit is 20
 
@@ -140,3 +155,12 @@ def test_signing_out_takes_a_post(client_of, ana):
 
     client.post("/accounts/logout/")
     assert signed_in_id(client) is None
+
+
+def test_an_expired_session_is_deleted_with_the_address_in_it(client, db):
+    assert asks("stranger@example.org")
+    Session.objects.update(expire_date=timezone.now())
+    client.post(ADDRESS_PAGE, {"email": "recent@example.org"})
+    delete_expired_sessions()
+
+    assert [each.pk for each in Session.objects.all()] == [client.session.session_key]

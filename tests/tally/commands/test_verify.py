@@ -7,7 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from tests.support.bundles import signed_anew
-from tests.support.worker import MANAGE
+from tests.support.servers import MANAGE
 
 KEPT = Path(__file__).parents[2] / "cases/bundles/version-1"
 EXACT = KEPT / "exact.json"
