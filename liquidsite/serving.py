@@ -3,8 +3,9 @@
 import signal
 import socket
 from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
@@ -36,7 +37,7 @@ def serve(host: str, port: int, *, prepare: Callable[[], None], say: Callable[[s
         prepare()
         with nullcontext() if settings.REDIS_URL else embedded_worker():
             server = create_server(
-                get_wsgi_application(),
+                _without_body_for_head(get_wsgi_application()),
                 sockets=[listener],
                 threads=THREADS,
                 clear_untrusted_proxy_headers=False,  # the settings decide which to believe
@@ -44,6 +45,23 @@ def serve(host: str, port: int, *, prepare: Callable[[], None], say: Callable[[s
             say(f"Liquidsite is at {address}/ (Ctrl-C stops it)")
             server.run()
     say("Stopped.")
+
+
+def _without_body_for_head(application: WSGIApplication) -> WSGIApplication:
+    """Django and waitress each leave this to the other.
+
+    A proxy would read such a body as the start of its next answer, which is someone else's.
+    """
+
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        response = application(environ, start_response)
+        if environ["REQUEST_METHOD"] != "HEAD":
+            return response
+        if hasattr(response, "close"):
+            response.close()
+        return []
+
+    return answer
 
 
 def _bind(host: str, port: int) -> socket.socket:

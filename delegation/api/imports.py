@@ -1,4 +1,5 @@
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
 from drf_spectacular.utils import extend_schema
@@ -13,8 +14,18 @@ from delegation.queries.restricted import organized_group
 from delegation.services import imports
 
 
+class Flag(serializers.BooleanField):
+    """DRF takes an empty part for false, which would apply an import sent with a bare `dry_run`."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, **options)
+
+    def get_value(self, dictionary: Mapping[Any, Any]) -> Any:
+        return dictionary.get(self.field_name, serializers.empty)
+
+
 class DryRunSerializer(Shape):
-    dry_run = serializers.BooleanField(required=False, help_text="Only say what would change.")
+    dry_run = Flag(help_text="Only say what would change.")
 
 
 class UploadSerializer(DryRunSerializer):
@@ -22,10 +33,8 @@ class UploadSerializer(DryRunSerializer):
 
 
 class RollUploadSerializer(UploadSerializer):
-    invite = serializers.BooleanField(required=False, help_text="Send invitations.")
-    remove_absent = serializers.BooleanField(
-        required=False, help_text="Remove the members who are not in the file."
-    )
+    invite = Flag(help_text="Send invitations.")
+    remove_absent = Flag(help_text="Remove the members who are not in the file.")
 
 
 class ChangeSerializer(Shape):

@@ -1,6 +1,5 @@
 """A vote played through a running site’s API, and held against what its clients were told."""
 
-import json
 import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ from itertools import count
 
 import requests
 
+from tally.recount import verify
 from tally.rule import Electorate, assign
 from tests.faults.ledger import Ledger, Write
 from tests.support.needs import eventually
@@ -21,19 +21,30 @@ ROLL = "email,name,weight\n" + "".join(
     f"m{n}@example.org,M{n},{n % 3 + 1}\n" for n in range(MEMBERS)
 )
 NEVER = "9999"
+# In one process, because starting one takes longer than most of these tests.
+SET_UP = f"""
+from delegation.services import accounts, admins, tokens
+from django.db import transaction
+from liquidsite.schema import migrate_if_empty
+
+migrate_if_empty()
+with transaction.atomic():
+    print(tokens.create_token(actor=None, voter=admins.create_admin(email="admin@example.org")))
+    for n in range({MEMBERS}):
+        voter = accounts.account_for(f"m{{n}}@example.org", f"M{{n}}")
+        print(voter.pk, tokens.create_token(actor=None, voter=voter))
+"""
 
 
 class Organization:
-    """An admin and members with tokens, on a running site. Each election gets its own group."""
+    """An admin and members with tokens, on a site. Each election gets its own group."""
 
     def __init__(self, site):
         self.site = site
         self.numbers = count(1)
-        site.manage("createsuperuser", "--noinput", "--email", "admin@example.org")
-        self.admin = site.manage("token", "admin@example.org").strip()
-        members = self.new_group()[1]
-        secrets = site.manage("token", *(each["email"] for each in members)).split()
-        self.tokens = {each["id"]: secret for each, secret in zip(members, secrets, strict=True)}
+        printed = site.manage("shell", "--no-imports", "--command", SET_UP)
+        self.admin, *lines = printed.splitlines()
+        self.tokens = {int(voter): secret for voter, secret in map(str.split, lines)}
 
     def request(self, method, path, token=None, **options):
         with requests.Session() as session:
@@ -56,7 +67,7 @@ class Organization:
 
 class Election:
     def __init__(self, organization):
-        self.site, self.tokens = organization.site, organization.tokens
+        self.tokens = organization.tokens
         self.request, self.expect = organization.request, organization.expect
         self.random, self.ledger = random.Random(7), Ledger()
         slug, members = organization.new_group()
@@ -141,16 +152,14 @@ class Election:
     def check_count(self):
         """Each acknowledged write is counted once, no other is, and the bundle verifies."""
         eventually(lambda: self.request("GET", f"{self.path}result/").ok)
-        bundle = self.expect("GET", f"{self.path}bundle/")
+        download = self.request("GET", f"{self.path}bundle/")
+        bundle = download.json()
         closed_at = bundle["header"]["issue"]["closed_at"]
         assert set(self.ledger.statuses()) <= {200, 400, 409, 503, None}
         assert self.ledger.unexplained_versions() == {}
         assert self._counted(bundle) == self._acknowledged(self.ledger.in_force(closed_at))
         self.check_standings(closed_at)
-
-        file = self.site.directory / "bundle.json"
-        file.write_text(json.dumps(bundle))
-        self.site.manage("verify", file)
+        assert verify(download.content).holds
 
     def _current_standing(self, voter):
         def current():

@@ -1,9 +1,11 @@
 """The default installation: `serve` on SQLite, with the worker in its process."""
 
+import socket
+
 import pytest
 
 from tests.faults.election import Election, Organization
-from tests.support.servers import Site
+from tests.support.servers import LOOPBACK, Site
 
 
 @pytest.fixture(scope="module")
@@ -48,3 +50,12 @@ def test_each_of_hundreds_of_writes_that_race_the_close_is_counted_or_refused(el
 
     assert election.ledger.doubts() == []
     election.check_count()
+
+
+def test_an_answer_to_head_leaves_nothing_behind_on_its_connection(installation):
+    asked = "{} /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: {}\r\n\r\n".format
+    with socket.create_connection((LOOPBACK, installation[1].site.port), timeout=60) as connection:
+        connection.sendall(f"{asked('HEAD', 'keep-alive')}{asked('GET', 'close')}".encode())
+        _headers, next_headers, body = connection.makefile("rb").read().split(b"\r\n\r\n")
+
+    assert (next_headers.splitlines()[0], body) == (b"HTTP/1.1 200 OK", b"ok\n")

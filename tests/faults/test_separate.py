@@ -22,7 +22,7 @@ def stack():
     with PostgreSQL(fsync="off") as postgres, Redis() as redis:
         url = postgres.new_database()
         with Site(DATABASE_URL=url, REDIS_URL=redis.url) as site:
-            site.manage("migrate")
+            organization = Organization(site)
             worker = site.start_worker()
             site.start_gunicorn("--workers=2", "--threads=4", "--preload")
             yield SimpleNamespace(
@@ -31,7 +31,7 @@ def stack():
                 redis=redis,
                 worker=worker,
                 site=site,
-                organization=Organization(site),
+                organization=organization,
             )
 
 

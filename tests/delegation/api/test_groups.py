@@ -161,3 +161,9 @@ def test_invitations_go_out_once_and_failed_ones_can_be_retried(ana, organizer):
     assert (letter["email"], letter["error"]) == (ana.email, "550 No such user")
     assert ok(api.post(f"{path}retry/", letter=letter["id"])) == {"queued": 1}
     assert [(each["kind"], each["waiting"]) for each in api.list(path)] == [("invitation", 1)]
+
+
+def test_a_dry_run_with_no_value_applies_nothing(group, organizer):
+    response = Api(organizer).upload("groups/orchard/roll/", "new@example.org", dry_run="")
+
+    assert (refusal(response), group.memberships.count()) == ((400, ["dry_run"]), 0)
