@@ -52,6 +52,19 @@ def first_matches(scope: Scope, text: str, limit: int) -> list[Voter]:
     return list(matches[:limit])
 
 
+def named_first(voters: QuerySet[Voter], start: int, size: int) -> list[Voter]:
+    """A page of voters in their own order, but with the nameless last.
+
+    Two queries keep the index on names in use; one with such an order would sort the whole roll.
+    """
+    named = voters.filter(folded_name__gt="")
+    found = list(named[start : start + size])
+    if missing := size - len(found):
+        skipped = 0 if found else start - named.count()
+        found += voters.filter(folded_name="")[max(skipped, 0) :][:missing]
+    return found
+
+
 def _matching(voters: QuerySet[Voter], text: str) -> QuerySet[Voter]:
     typed = _folded(text)
     words = typed.split()[:MAX_WORDS]

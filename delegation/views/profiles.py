@@ -12,11 +12,10 @@ from delegation.forms.profiles import DirectoryForm, ProfileForm
 from delegation.models.history import CURRENT
 from delegation.queries import profiles
 from delegation.queries.access import can_organize, is_member
-from delegation.queries.directory import NamedFirst
 from delegation.queries.lookups import get_group
 from delegation.queries.own_rankings import own_rankings
 from delegation.queries.restricted import organized_group
-from delegation.queries.search import search_members
+from delegation.queries.search import named_first, search_members
 from delegation.services.profiles import (
     remove_statement,
     require_member,
@@ -40,13 +39,13 @@ def directory(request: HttpRequest, slug: str) -> HttpResponse:
         members = members.filter(profiles__topics=topic)
     # With no filter the roll gives the same number, without a look at every voter.
     counted = members if any(form.cleaned_data.values()) else group.memberships.filter(CURRENT)
-    paginator = Paginator(NamedFirst(members, counted.count()), MEMBERS_PER_PAGE)
-    page = paginator.get_page(request.GET.get("page"))
+    page = Paginator(range(counted.count()), MEMBERS_PER_PAGE).get_page(request.GET.get("page"))
+    shown = named_first(members, (page.number - 1) * MEMBERS_PER_PAGE, MEMBERS_PER_PAGE)
     context = {
         "group": group,
         "form": form,
         "page": page,
-        "members": profiles.introduce(group, page),
+        "members": profiles.introduce(group, shown),
         "reader_is_member": is_member(reader, group),
     }
     return render(request, "members/directory.html", context)
