@@ -28,7 +28,7 @@ def kinds_of_element(visit):
 
 
 class Stage:
-    """Stands in for the server. It answers polls with "nothing new"."""
+    """Stands in for the server. It leaves polls waiting, so that a page stays as it is."""
 
     def __init__(self, page):
         self.page, self.visit, self.faults = page, None, []
@@ -49,9 +49,7 @@ class Stage:
             route.fulfill(body=self.visit.content, headers=self.visit.headers)
         elif url.startswith(SITE) and file:
             route.fulfill(path=file)
-        elif url.startswith(SITE) and route.request.resource_type in ("xhr", "fetch"):
-            route.fulfill(status=204)
-        else:
+        elif not (url.startswith(SITE) and route.request.resource_type in ("xhr", "fetch")):
             self.faults.append(f"{self.visit}: asks for {url}")
             route.abort()
 

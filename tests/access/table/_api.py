@@ -111,6 +111,17 @@ RESULT_API = [
         ]
     ),
     api("GET", CONFIDENTIAL + "proof/", MEMBER),
+    api("GET", OPEN + "standing/options/", INSIDERS, NOT_NOW),
+    api("GET", PUBLIC + "standing/options/", MEMBER),
+    api("GET", CONFIDENTIAL + "standing/options/", set()),
+    *(
+        row
+        for routes in ("voters/", "voters/0/", "voters/1/", "cycles/")
+        for row in [
+            api("GET", OPEN + routes, AUDITORS, NOT_NOW),
+            api("GET", CONFIDENTIAL + routes, AUDITORS),
+        ]
+    ),
     api("POST", OPEN + "result/exact/", AUDITORS, NOT_NOW),
     api("POST", CONFIDENTIAL + "result/exact/", AUDITORS, LOOKS),
     api("GET", OPEN + "comparisons/", AUDITORS, NOT_NOW),
@@ -157,6 +168,7 @@ ORGANIZER_API = [
     ),
     api("POST", GROUP + "members/", ORGANIZERS, ACTS, email=NEWCOMER),
     api("PATCH DELETE", GROUP + "members/{ana}/", ORGANIZERS, ACTS, weight="2"),
+    api("DELETE", GROUP + "members/{ana}/profile/statement/", ORGANIZERS, ACTS),
     api("GET", GROUP + "mail/", ORGANIZERS),
     api("GET", GROUP + "mail/undelivered/", ORGANIZERS),
     api("POST", GROUP + "mail/retry/", ORGANIZERS, ACTS),

@@ -183,6 +183,7 @@ GROUP_PAGES = [
     post(GROUP + "settings/offices/", ORGANIZERS, ACTS, email=NEWCOMER, kind="organizer"),
     post(GROUP + "settings/offices/", ADMIN, ACTS, email=NEWCOMER, kind="auditor"),
     post(GROUP + "settings/offices/{role}/end/", ORGANIZERS, ACTS),
+    post(GROUP + "members/{ana}/statement/remove/", ORGANIZERS, ACTS),
     get(GROUP + "roll/", ORGANIZERS),
     get(GROUP + "roll/?former=1", ORGANIZERS),
     *form(GROUP + "roll/add/", ORGANIZERS, ACTS, email=NEWCOMER, weight="1"),
