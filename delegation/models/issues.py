@@ -12,6 +12,11 @@ from delegation.models.voters import Voter
 from delegation.weights import from_millionths
 
 
+def open_at(instant: datetime) -> Q:
+    """`Issue.is_open_at`, as a filter."""
+    return Q(Q(deadline=None) | Q(deadline__gt=instant), state=Issue.State.OPEN)
+
+
 class Issue(models.Model):
     class State(models.TextChoices):
         DRAFT = "draft", _("Draft")

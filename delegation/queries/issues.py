@@ -7,6 +7,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from delegation.models import Group, Issue, Topic, Voter
+from delegation.models.issues import open_at
 from delegation.queries.access import visible_issues
 
 
@@ -20,7 +21,7 @@ def issues_by_state(reader: Voter, group: Group, topic: Topic | None = None) -> 
     issues = visible_issues(reader).filter(topic__group=group)
     if topic:
         issues = issues.filter(topic=topic)
-    is_open = Q(state=Issue.State.OPEN) & (Q(deadline=None) | Q(deadline__gt=timezone.now()))
+    is_open = open_at(timezone.now())
     is_draft = Q(state=Issue.State.DRAFT)
     ended_at = Coalesce("closed_at", "cancelled_at", "deadline")
     return IssuesByState(

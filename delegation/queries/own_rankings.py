@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from delegation.models import Group, Issue, RankedDelegate, Ranking, Scope, Topic, Voter
 from delegation.models.history import CURRENT
+from delegation.models.issues import open_at
 from delegation.models.rankings import group_of
 from delegation.queries.absences import Absence, absences
 from delegation.queries.rankings import candidate_rankings
@@ -111,9 +112,8 @@ def issues_to_delegate(voter: Voter, scope: Scope) -> QuerySet[Issue]:
     """The open issues within a scope on which this voter has a vote that can be delegated."""
     lookup = {Group: "topic__group", Topic: "topic", Issue: "pk"}[type(scope)]
     return with_own_weight(Issue.objects.select_related("topic__group"), voter).filter(
-        Q(deadline=None) | Q(deadline__gt=timezone.now()),
+        open_at(timezone.now()),
         Q(own_millionths__isnull=False),
-        state=Issue.State.OPEN,
         allows_delegation=True,
         **{lookup: scope.pk},
     )

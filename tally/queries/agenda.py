@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import F
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from delegation.models import Issue, Voter
+from delegation.models.issues import open_at
 from delegation.queries.access import visible_issues
 from delegation.weights import from_millionths
 from tally.queries.assignments import with_assignment_time
@@ -29,7 +30,7 @@ class Item(NamedTuple):
 def open_and_ended_issues(voter: Voter) -> tuple[list[Issue], list[Issue]]:
     """Those that end soonest, and those that ended last, come first."""
     opened = with_assignment_time(visible_issues(voter)).filter(opened_at__isnull=False)
-    is_open = Q(Q(deadline=None) | Q(deadline__gt=timezone.now()), state=Issue.State.OPEN)
+    is_open = open_at(timezone.now())
     ended_at = Coalesce("cancelled_at", "closed_at", "deadline")
     return (
         list(opened.filter(is_open).order_by(F("deadline").asc(nulls_last=True), "-pk")),
