@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from delegation.files._numbers import Numbers
 from delegation.files._problems import shown
+from delegation.text import normalize_email
 
 MAX_ADDRESS_LENGTH = 254
 ERASED_DOMAIN = "erased.invalid"  # Kept for the stand-in addresses of erased people.
@@ -24,7 +25,7 @@ def mailbox(text: str) -> tuple[str, str]:
     if not text:
         raise ValueError(_("The email address is missing."))
     name, address = named.groups() if (named := NAMED_ADDRESS.fullmatch(text)) else ("", text)
-    address = address.strip().lower().removeprefix("mailto:")
+    address = normalize_email(address).removeprefix("mailto:")
     if not _is_address(address):
         raise ValueError(_("“%(value)s” is not an email address.") % {"value": shown(text)})
     return address, name.strip(' ,"')

@@ -2,10 +2,10 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import connection
 
 from delegation.errors import RefusedError
 from delegation.files import FileError, Source
+from delegation.management.database import require_database
 from delegation.models import Group
 from delegation.services.imports import MAX_IMPORT_BYTES, Summary
 
@@ -53,16 +53,8 @@ class ImportCommand(BaseCommand, ABC):
 
 
 def _group(slug: str) -> Group:
-    if not _is_set_up():
-        message = (
-            "The database is not set up. Run `liquidsite serve` or `liquidsite migrate` first."
-        )
-        raise CommandError(message, returncode=BAD_INPUT)
+    require_database()
     if group := Group.objects.filter(slug=slug).first():
         return group
     known = ", ".join(Group.objects.values_list("slug", flat=True)[:20]) or "none yet"
     raise CommandError(f"There is no group “{slug}”. Groups: {known}.", returncode=BAD_INPUT)
-
-
-def _is_set_up() -> bool:
-    return Group._meta.db_table in connection.introspection.table_names()

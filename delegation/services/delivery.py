@@ -1,6 +1,7 @@
 """Drain the outbox: one sender at a time, in short turns, so that mail never starves the tally."""
 
 import logging
+import re
 import smtplib
 import time
 from collections.abc import Iterator
@@ -119,7 +120,8 @@ def _send(server: BaseEmailBackend, composer: Composer, letter: Letter) -> None:
         code = _reply(error)[0]
         _record_failure(letter, _describe(error), for_good=code >= 500)
         if code in {0, 421}:  # it hung up, as servers do to a sender who is too fast
-            raise _ServerUnusableError(_describe(error)) from error
+            # This is shown with other people's letters too, so it must name no recipient.
+            raise _ServerUnusableError(re.sub(r"\S+@\S+", "…", _describe(error))) from error
     except DatabaseError:
         raise
     except Exception as error:  # one unwritable letter must not block those behind it

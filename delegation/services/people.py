@@ -1,9 +1,7 @@
 """A person's account: their name and address, whether they are an admin, and their erasure."""
 
-from django.conf import settings
 from django.contrib.sessions.models import Session
 from django.db import transaction
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from delegation import database
@@ -16,6 +14,7 @@ from delegation.queries.access import require_admin
 from delegation.queries.accounts import groups_of, require_account_manager, session_keys_of
 from delegation.services import log
 from delegation.services.accounts import checked_email, lock_account, set_checked_name
+from delegation.services.mentions import forget_mentions
 from delegation.sign_in import courier
 from delegation.signals import voter_erased
 
@@ -43,7 +42,7 @@ def change_email(*, actor: Voter | None, voter: Voter, email: str) -> None:
         return
     if Voter.objects.filter(email=email).exists():
         raise InvalidError(_("Another account already has this address."), field="email")
-    _tell_old_address(voter, email)
+    courier.tell_on_commit(voter, "address_changed", {"email": email})
     voter.email = email
     voter.set_unusable_password()  # a new random value, and sessions are tied to it
     voter.save(update_fields=["email", "password"])
@@ -78,6 +77,7 @@ def erase_voter(*, actor: Voter | None, voter: Voter) -> None:
         voter.roles.all().delete()
         Session.objects.filter(pk__in=session_keys).delete()
         Upload.objects.filter(group__in=groups).exclude(state=Upload.State.APPLIED).delete()
+        forget_mentions(voter, groups)
 
         # Saving a new object resets every field, including any that are added later.
         blank = Voter(voter.pk, email=f"{voter.pk}@{ERASED_DOMAIN}", is_active=False, erased_at=at)
@@ -98,18 +98,6 @@ def _begin(actor: Voter | None, voter: Voter) -> list[Group]:
     if groups != list(groups_of(voter)):
         raise ConflictError(_("This person’s groups have just changed. Please try again."))
     return groups
-
-
-def _tell_old_address(voter: Voter, email: str) -> None:
-    """Not through the outbox, which writes to a voter's address as it is at the time of sending."""
-    old_address, language = voter.email, voter.language or translation.get_language()
-
-    def send() -> None:
-        with translation.override(language):
-            courier.send_soon("address_changed", old_address, {"email": email})
-
-    if not settings.DEMO:
-        transaction.on_commit(send)
 
 
 def _keep_an_admin(leaving: Voter) -> None:

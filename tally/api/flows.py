@@ -105,7 +105,7 @@ class Flow(Endpoint):
         shown |= {
             "current": current,
             "representatives": named_shares(row.shares()) if row else [],
-            "routes": {"current": current} | routes_in(row and row.trace),
+            "routes": {"current": current} | routes_in(row.trace if row else None),
             "arrivals": [],
             "other_arrivals": 0,
             "error_bound": row.error_bound if row else Fraction(0),

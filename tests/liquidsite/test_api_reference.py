@@ -53,10 +53,11 @@ def test_schemathesis_finds_no_fault(live_server, group, topic, admin, ana, tmp_
         topic_id = {topic.pk}
         issue_id = {running.pk}
         voter_id = {ana.pk}
+        position = 0
         token_id = {admin.tokens.first().pk}
 
         [[operations]]
-        include-tag = ["results", "audit"]
+        include-tag = ["results", "audit", "counted", "flows"]
         parameters = {{ issue_id = {closed.pk} }}
 
         [[operations]]

@@ -125,6 +125,13 @@ def test_a_server_that_says_slow_down_is_left_alone_for_a_while(
     assert len(smtp.messages) == 3
 
 
+def test_what_paused_the_mail_names_no_recipient_on_other_letters(smtp, invited, ben, cy):
+    smtp.refusals[ben.email] = f"421 4.7.0 <{ben.email}>: slow down"
+    deliver()
+
+    assert letter_to(cy) == ("waiting", 0, "421 4.7.0 … slow down")
+
+
 def test_a_struck_voter_s_letter_goes_ahead_of_the_queue(smtp, invited, issue, dee, monkeypatch):
     monkeypatch.setattr(delivery, "LETTERS_PER_TURN", 1)
     correct_roll(actor=None, issue=issue, voter=dee, weight=None, reason="Not a member")

@@ -204,3 +204,10 @@ def test_a_long_list_takes_as_many_queries_as_a_short_one(group, branch):
         return len(captured)
 
     assert queries(group, 3) == queries(branch, 2_000)
+
+
+def test_both_spellings_of_an_international_domain_are_one_person(group):
+    listed = "ana@Müller.example\nana@xn--mller-kva.example".encode()
+    imports.import_roll(actor=None, group=group, content=listed, file_name="r")
+
+    assert [each.voter.email for each in group.memberships.all()] == ["ana@müller.example"]

@@ -13,10 +13,12 @@ from delegation.models.imports import Upload
 from delegation.models.profiles import Profile
 from delegation.services import groups, imports, members, people, tokens, uploads
 from delegation.services.corrections import correct_roll
+from delegation.services.lifecycle import cancel_issue
 from tally.models import Result, Snapshot
 from tally.queries.assignments import ERASED, load_assignment
 from tally.queries.results import published_result
 from tally.services.bundles import download_bundle
+from tally.services.ties import settle_tie
 from tests.support import build
 
 
@@ -78,6 +80,27 @@ def test_no_table_mentions_an_erased_person(group, topic, organizer, ana, client
 
     assert tables_that_mention("zebedee") == set()
     assert (str(zebedee), zebedee.is_active, zebedee.roles.count()) == ("Erased member", False, 0)
+
+
+def test_explanations_lose_an_erased_persons_full_name_and_address(group, topic, ben, cy):
+    zoe = build.member(group, "Zoë Quist")
+    tied, cancelled = build.open_issue(topic), build.open_issue(topic)
+    correct_roll(actor=None, issue=cancelled, voter=ben, weight=None, reason="Is ZOË QUIST")
+    cancel_issue(actor=None, issue=cancelled, reason=f"Ask {zoe.email}, not Zoë Quistgaard.")
+    build.vote(ben, tied, "yes")
+    build.vote(cy, tied, "no")
+    build.close(tied)
+    first = tied.options.first().pk
+    settle_tie(actor=None, issue=tied, chosen=[first], explanation="Zoë Quist and Cy drew lots.")
+    for voter in (zoe, cy):
+        people.erase_voter(actor=None, voter=voter)
+    cancelled.refresh_from_db()
+
+    assert [
+        cancelled.corrections.get().reason,
+        cancelled.cancellation_reason,
+        tied.settlements.get().explanation,
+    ] == ["Is […]", "Ask […], not Zoë Quistgaard.", "[…] and Cy drew lots."]
 
 
 def test_erasing_a_voter_and_a_delegate_leaves_a_closed_result_whole(
