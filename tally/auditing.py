@@ -16,17 +16,20 @@ class Shown(NamedTuple):
     """What the site's pages show of a result, which they do not read from the bundle."""
 
     fingerprint: str
+    terms: Document
     outcome: Document
     assignment: bytes
 
 
-def recount(bundle: bytes, packed_count: bytes, shown: Shown, log: bytes) -> Document:
+def recount(
+    bundle: bytes, header: Document, packed_count: bytes, shown: Shown, log: bytes
+) -> Document:
     """The fields of a finished `Recount`."""
     try:
         report = verify(bundle, log=log, fingerprint=shown.fingerprint)
     except (TooHardError, UnreadableError) as error:
         return {"failure": str(error)}
-    report.check("pages", _shown_differences(packed_count, shown))
+    report.check("pages", _shown_differences(header, packed_count, shown))
     return {"checks": report.checks}
 
 
@@ -45,7 +48,10 @@ def _without_backups(packed: bytes) -> bytes:
     return snapshot.pack(document)
 
 
-def _shown_differences(packed_count: bytes, shown: Shown) -> Iterator[str]:
+def _shown_differences(header: Document, packed_count: bytes, shown: Shown) -> Iterator[str]:
+    for part, fields in shown.terms.items():
+        for name in (name for name in fields if fields[name] != header[part][name]):
+            yield f"The stored issue differs from the bundle in: {name}."
     signed = json.loads(zlib.decompress(packed_count))
     if shown.outcome != signed["result"]:
         yield "The stored result is not the one in the bundle."

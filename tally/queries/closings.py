@@ -10,11 +10,14 @@ from delegation.queries.rankings import candidate_rankings, declining_delegates,
 from delegation.queries.rolls import issue_roll
 from tally import snapshot
 from tally.freezing import Closing
-from tally.queries.receipts import instant_text, site_signer
+from tally.queries.receipts import site_signer
+from tally.queries.terms import terms_of
 
 
 def read_closing(issue: Issue) -> Closing:
     """Call it within `consistent_read`."""
+    if issue.closed_at is None:
+        raise ValueError("Only a closed issue has a snapshot.")
     versions = versions_in_force(issue) if issue.allows_delegation else Ranking.objects.none()
     rankings = list(
         versions.values_list("pk", "voter_id", "level", "sequence", "salt", "withdrawn")
@@ -27,7 +30,7 @@ def read_closing(issue: Issue) -> Closing:
         "ranking_id", "delegate_id", "rank", Coalesce("share", 0)
     )
     return Closing(
-        head={"version": snapshot.VERSION, "issue": _identity(issue), "rules": _rules(issue)},
+        head={"version": snapshot.VERSION, **terms_of(issue)},
         group_secret=site_signer().group_secret(issue.topic.group_id),
         roll=issue_roll(issue),
         declining=declining_delegates(issue),
@@ -37,31 +40,3 @@ def read_closing(issue: Issue) -> Closing:
         lapsed={row[0] for row in rankings} - set(candidates.ravel().tolist()),
         delegates=integer_rows(delegates),
     )
-
-
-def _identity(issue: Issue) -> snapshot.Document:
-    if issue.opened_at is None or issue.closed_at is None:
-        raise ValueError("Only a closed issue has a snapshot.")
-    return {
-        "uid": str(issue.uid),
-        "scopes": {"group": issue.topic.group_id, "topic": issue.topic_id, "issue": issue.pk},
-        "title": issue.title,
-        "description": issue.description,
-        "visibility": issue.visibility,
-        "opened_at": instant_text(issue.opened_at),
-        "closed_at": instant_text(issue.closed_at),
-    }
-
-
-def _rules(issue: Issue) -> snapshot.Document:
-    return {
-        "method": issue.method,
-        "options": [option.label for option in issue.options.all()],
-        "seats": issue.seats,
-        "threshold": issue.threshold,
-        "threshold_inclusive": issue.threshold_inclusive,
-        "quorum": issue.quorum or None,
-        "quorum_counts_abstentions": issue.quorum_counts_abstentions,
-        "status_quo": issue.status_quo,
-        "allows_delegation": issue.allows_delegation,
-    }

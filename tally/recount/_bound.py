@@ -48,10 +48,7 @@ class _Checker:
         self.exits: dict[int, list[Exit]] = defaultdict(list)
         for each in family.exits:
             self.exits[each.node].append(each)
-        self.state = list(range(len(self.parents)))
-        for node in reversed(range(len(self.parents))):
-            if self.parents[node] != NONE:
-                self.state[node] = self.state[self.parents[node]]
+        self.state = family.states
         self.stop = self._stops()
         self.forks = {state for state in self.stop.values() if state not in graph.ballots}
 

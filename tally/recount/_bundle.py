@@ -9,7 +9,7 @@ from tally.recount import _methods
 from tally.recount._amounts import ZERO, amount, shown
 from tally.recount._bound import bounded_weights
 from tally.recount._elimination import caster_weights
-from tally.recount._errors import FlawError, TooHardError
+from tally.recount._errors import FlawError, OutOfTimeError, TooHardError
 from tally.recount._graph import Graph, graph_of
 from tally.recount._optimality import Family, proved_family
 from tally.recount._pace import Pace
@@ -68,11 +68,17 @@ class _Recount:
         self.report.check("turnout", self._turnout_differences())
         self.pace.stage("checking the certificate")
         family = self._check_certificate()
-        weights = self._check_bound(family) if self.error else self._eliminate(family)
+        if self.error:
+            weights = self._check_bound(family)
+        else:
+            self.report.facts.append(("Weights", "exact"))
+            weights = self._eliminate(family)
         if weights is not None:
             self.report.check("weights", self._weight_differences(weights))
             self.pace.stage("counting the ballots")
             self.report.check("result", self._result_differences(weights))
+        if self.report.holds and self.result["verdict"] == "too_close":
+            self.report.check("result", self._needless_doubt(family))
 
     def _check_certificate(self) -> Family | None:
         try:
@@ -101,7 +107,6 @@ class _Recount:
         """Without the certificate if that is quick; else on the edges that it proves tight."""
         graph = self.graph
         self.pace.stage("recounting the weights")
-        self.report.facts.append(("Weights", "exact"))
         with suppress(TooHardError):
             allowance = _ALLOWANCE + _ALLOWANCE_PER_VOTER * len(graph.rows)
             return caster_weights(
@@ -111,6 +116,21 @@ class _Recount:
             return None
         self.pace.stage("recounting the weights on the tight edges")
         return caster_weights(family.tight_rows(graph), graph.weights, graph.ballots, self.pace)
+
+    def _needless_doubt(self, family: Family | None) -> Iterator[str]:
+        """Any bound leaves an exact tie open, or a threshold that is just met. That is no veto."""
+        try:
+            weights = self._eliminate(family)
+        except OutOfTimeError:
+            raise
+        except TooHardError:
+            return
+        if weights is not None:
+            settled = self._outcome(weights, self.cast + self.represented, ZERO).decision
+            yield (
+                "The outcome is stated as too close to call, "
+                f"but an exact recount gives [{self._in_words(settled)}]."
+            )
 
     def _turnout_differences(self) -> Iterator[str]:
         isolated = self.roll - self.cast - self.represented

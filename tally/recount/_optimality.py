@@ -2,12 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from tally.recount._amounts import ONE
 from tally.recount._dense import strong_components
 from tally.recount._errors import FlawError
 from tally.recount._graph import Graph, Rows, sole_casters
@@ -34,11 +36,28 @@ class Family:
     parents: list[int]
     exits: list[Exit]
 
+    @cached_property
+    def states(self) -> list[int]:
+        """For each node, the outermost one around it."""
+        states = list(range(len(self.parents)))
+        for node in reversed(range(len(states))):
+            if self.parents[node] != NONE:
+                states[node] = states[self.parents[node]]
+        return states
+
     def tight_rows(self, graph: Graph) -> Rows:
-        """No cheapest branching uses any other edge, so the rule gives the same on these."""
+        """No cheapest branching uses any other edge, so the rule gives the same on these.
+
+        All votes in a state with one exit leave by it, however entangled they are inside.
+        """
         rows: Rows = {voter: {} for voter in graph.rows}
         for voter, delegate, *_ in self.exits:
             rows[voter][delegate] = graph.rows[voter][delegate]
+        ways_out = Counter(each.node for each in self.exits)
+        only_way = {each.node: each.delegate for each in self.exits if ways_out[each.node] == 1}
+        for voter in rows:
+            if self.states[voter] in only_way:
+                rows[voter] = {only_way[self.states[voter]]: (1, ONE)}
         return rows
 
 

@@ -1,6 +1,5 @@
 """One voter's entry: is it in the snapshot, and is its ranking the one that they saved?"""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from tally.recount._methods import tiers_of
@@ -19,7 +18,8 @@ def check_proof(report: Report, proof: Document) -> None:
     if not report.check("snapshot", faults):
         return
     report.facts += [
-        ("Voter", f"member {proof['member']}, with a weight of {entry['weight']}"),
+        ("Voter", f"member {proof['member']} (voter {proof['position']})"),
+        ("Weight", entry["weight"]),
         ("Ballot", _ballot_in_words(entry["ballot"], header["rules"]["options"])),
     ]
     if entry["ranking"] is None or report.check("ranking", _ranking_faults(proof, link)):
@@ -54,13 +54,16 @@ def _ranking_faults(proof: Document, link: str) -> Iterator[str]:
         if not _leads_to_root(proof["header"], tag, place["entry_digest"], place):
             yield f"Member {place['member']} is not voter {place['position']} of the snapshot."
         position_of[place["member"]] = place["position"]
-    saved = Counter(
-        (position_of[member], rank, share)
-        for member, rank, share in opened["delegates"]
-        if member in position_of
-    )
-    if saved != Counter(map(tuple, applied["delegates"])):
-        yield "ALTERED: The delegates, ranks or shares in the snapshot are not those that were saved."
+    saved = {position_of[row[0]]: row[1:] for row in opened["delegates"] if row[0] in position_of}
+    counted = {row[0]: row[1:] for row in applied["delegates"]}
+    for position in sorted(saved.keys() | counted.keys()):
+        # The places are not signed, so only a difference that they do show proves a fault.
+        if position not in saved:
+            yield f"Voter {position} was counted as a delegate, but is not shown to be ranked."
+        elif position not in counted:
+            yield f"Voter {position} is shown to be ranked, but was not counted as a delegate."
+        elif saved[position] != counted[position]:
+            yield f"ALTERED: Voter {position} was counted with another rank or share than was saved."
 
 
 def _leads_to_root(header: Document, tag: str, entry_digest: str, place: Document) -> bool:
@@ -89,11 +92,11 @@ def _ranking_in_words(proof: Document) -> str:
     ]
     if entry["ranking"] is None:
         return "none applied" + "".join(lapsed)
-    placed = {place["member"] for place in opened["places"]}
+    placed = {place["member"]: f"voter {place['position']}" for place in opened["places"]}
     delegates = [
         f"{rank}. member {member}"
         + (f" at {share}%" if share else "")
-        + ("" if member in placed else " (skipped: not on the roll, or declined)")
+        + f" ({placed.get(member, 'skipped: not on the roll, or declined')})"
         for member, rank, share in sorted(opened["delegates"], key=lambda row: row[1])
     ]
     listed = ", ".join(delegates) or "do not delegate"

@@ -40,6 +40,9 @@ def rule_faults(rules: Document) -> Iterator[str]:
 
 
 def entry_faults(rules: Document, entry: Document, position: int, size: int) -> Iterator[str]:
+    # Many different denominators would also make the roll's sum as long as the file.
+    if 1_000_000 % int(entry["weight"].partition("/")[2] or 1):
+        yield f"The weight of voter {position} has more than six decimals."
     if content := entry["ballot"] and entry["ballot"]["content"]:
         named = [option for tier in tiers_of(content) for option in tier]
         if not content.keys() <= {"abstain", _BALLOT_KEYS[rules["method"]]}:

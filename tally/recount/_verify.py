@@ -76,8 +76,7 @@ def _check_key(report: Report, signed: Document, key: str | None) -> None:
 def _check_bundle(report: Report, bundle: Document, receipts: list[Document], pace: Pace) -> None:
     pace.stage("hashing the snapshot")
     countable = check_contents(report, bundle)
-    missing = "belongs to nobody on this roll: its voter was struck, or DROPPED from it"
-    check_receipts(report, receipts, bundle["header"], bundle["voters"], missing=missing)
+    check_receipts(report, receipts, bundle["header"], bundle["voters"], in_proof=False)
     if countable:
         recount(report, bundle, pace)
 
@@ -87,7 +86,4 @@ def _check_proof(report: Report, proof: Document, own_receipts: list[Document]) 
     # The voter's own copies come first: the site could leave out or outnumber any of them.
     own = {(each["subject"], each["scope"]) for each in own_receipts}
     others = [each for each in proof["receipts"] if (each["subject"], each["scope"]) not in own]
-    missing = "belongs to another voter than this proof"
-    check_receipts(
-        report, own_receipts + others, proof["header"], [proof["entry"]], missing=missing
-    )
+    check_receipts(report, own_receipts + others, proof["header"], [proof["entry"]], in_proof=True)

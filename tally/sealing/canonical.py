@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from datetime import UTC, datetime
 from typing import Any
 
 Document = dict[str, Any]
@@ -15,6 +16,11 @@ BUNDLE, PROOF, RECEIPT, LOG = (
 canonical = json.JSONEncoder(
     sort_keys=True, separators=(",", ":"), ensure_ascii=False, allow_nan=False, check_circular=False
 ).encode
+
+
+def instant_text(instant: datetime) -> str:
+    """One width and one zone, so that instants compare as text."""
+    return f"{instant.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}Z"
 
 
 def message(purpose: str, *words: str | int) -> bytes:

@@ -27,6 +27,12 @@ def tag_of(link: str, member: int) -> str:
     return digest("tag", link, member)
 
 
+def terms_digest(header: Document) -> str:
+    """A ballot names options only by their place, so its receipt also holds what was asked."""
+    issue = {key: value for key, value in header["issue"].items() if key != "closed_at"}
+    return digest("terms", canonical({"issue": issue, "rules": header["rules"]}))
+
+
 def ballot_commitment(salt: str, content: Document | None) -> str:
     """`content` names options by their place, and is None in a withdrawal."""
     return digest("ballot", salt, canonical(content))

@@ -16,6 +16,7 @@ from tally.models.recounts import FirstChoiceCount, Recount
 from tally.models.results import Bundle
 from tally.queries.bundles import bundle_of
 from tally.queries.log import log_document
+from tally.queries.terms import terms_of
 from tally.sealing.canonical import Document
 from tally.services.bundles import require_counted
 
@@ -75,13 +76,14 @@ def _finish(recount: Recount) -> None:
 
 
 def _recount(issue: Issue) -> Document:
-    result = Result.objects.get(issue=issue)
+    result, bundle = Result.objects.get(issue=issue), Bundle.objects.get(issue=issue)
     assignment = bytes(StoredAssignment.objects.get(issue=issue).data)
     return offload.run(
         auditing.recount,
         bundle_of(issue),
-        bytes(Bundle.objects.get(issue=issue).packed_count),
-        auditing.Shown(result.fingerprint, result.outcome, assignment),
+        bundle.header,
+        bytes(bundle.packed_count),
+        auditing.Shown(result.fingerprint, terms_of(issue), result.outcome, assignment),
         json.dumps(log_document(issue.group)).encode(),
     )
 

@@ -24,6 +24,7 @@ ISSUE = {
     "visibility": "public",
     "opened_at": "2030-01-01T00:00:00.000000Z",
     "closed_at": "2030-01-02T00:00:00.000000Z",
+    "rankings_lapse_before": None,
 }
 MOTION = {
     "method": "majority",

@@ -14,6 +14,7 @@ from delegation.services.people import erase_voter
 from tally.models import Result, Snapshot
 from tally.queries.assignments import load_assignment
 from tally.queries.bundles import bundle_of
+from tally.services import recounts
 from tally.services.bundles import download_bundle, download_proof
 from tally.services.results import count_closed_issue
 from tally.signals import result_published
@@ -147,3 +148,14 @@ def test_counting_takes_as_many_queries_for_many_voters_as_for_few(db):
         return len(queries)
 
     assert queries_for(5_000) == queries_for(50)
+
+
+def test_a_recount_notices_options_relabelled_in_the_database(closed, auditor):
+    closed.options.filter(position=0).update(label="no")
+
+    recounts.request_recount(actor=auditor, issue=closed)
+    recounts.do_pending_work()
+
+    assert closed.recounts.get().checks["pages"] == [
+        "The stored issue differs from the bundle in: options."
+    ]

@@ -7,7 +7,7 @@ import pytest
 from django.utils import timezone
 
 from delegation.errors import ConflictError, ForbiddenError
-from delegation.models import Ballot, Issue, RankedDelegate, Ranking
+from delegation.models import Ballot, Issue, Option, RankedDelegate, Ranking
 from delegation.services import ballots, rankings
 from delegation.services.corrections import correct_roll
 from delegation.services.people import erase_voter
@@ -38,6 +38,10 @@ def facts(issue, voter):
     report = verify(download_proof(reader=voter, issue=issue))
     assert report.holds, report.checks
     return dict(report.facts)
+
+
+def place(issue, voter):
+    return f"voter {json.loads(download_proof(reader=voter, issue=issue))['position']}"
 
 
 def test_receipts_for_the_same_choice_share_nothing_that_shows_it(issue, ana):
@@ -83,7 +87,8 @@ def test_the_last_of_each_kind_is_proved_to_be_in(group, topic, ana, ben, cy, vi
     assert findings(issue, ana, *map(kept, versions)) == []
     assert (facts(issue, ana)["Ballot"], facts(issue, ana)["Ranking"]) == (
         '"yes"',
-        f"for the topic: 1. member {ben.pk} at 70%, 1. member {cy.pk} at 30%",
+        f"for the topic: 1. member {ben.pk} at 70% ({place(issue, ben)}), "
+        f"1. member {cy.pk} at 30% ({place(issue, cy)})",
     )
 
 
@@ -154,7 +159,7 @@ def test_a_proof_tells_of_skipped_delegates_and_lapsed_rankings(group, issue, an
     assert facts(issue, ben)["Ranking"] == "none applied; the group ranking had lapsed"
     assert facts(issue, ana)["Ranking"] == (
         f"for the group: 1. member {cy.pk} (skipped: not on the roll, or declined), "
-        f"2. member {ben.pk}"
+        f"2. member {ben.pk} ({place(issue, ben)})"
     )
 
 
@@ -167,7 +172,90 @@ def test_a_delegate_swapped_only_in_the_snapshot_is_caught(group, issue, ana, be
     build.close(issue)
 
     found = differences(download_proof(reader=ana, issue=issue), receipts=[receipt])
-    assert found["ranking"][0].startswith("ALTERED: ")
+    assert found == {
+        "ranking": [
+            f"{place(issue, cy).title()} was counted as a delegate, but is not shown to be ranked."
+        ]
+    }
+    said = dict(verify(bundle_of(issue), receipts=[receipt]).facts)["Receipt"]
+    assert said.endswith("Its delegates were NOT checked: that takes the voter's proof")
+
+
+def test_ranks_swapped_only_in_the_snapshot_are_proved(group, issue, ana, ben, cy, monkeypatch):
+    def reverse(entries, delegates):
+        return [(entries.eligible[member], 3 - rank, None) for member, rank, _ in delegates]
+
+    build.rank(ana, group, ben, cy)
+    monkeypatch.setattr("tally.freezing._Entries._by_position", reverse)
+    build.close(issue)
+
+    found = differences(download_proof(reader=ana, issue=issue))
+    assert [finding.split(":")[0] for finding in found["ranking"]] == ["ALTERED"] * 2
+
+
+def test_a_voter_cannot_frame_the_site_by_cutting_their_proof(closed, ana):
+    proof = json.loads(download_proof(reader=ana, issue=closed))
+    proof["ranking"]["places"].pop()
+
+    [finding] = differences(as_file(proof))["ranking"]
+    assert "ALTERED" not in finding
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda: Option.objects.filter(position=0).update(label="no"),
+        lambda: Issue.objects.update(threshold="2/3"),
+        lambda: Issue.objects.update(title="Sell the orchard"),
+    ],
+    ids=["label", "threshold", "title"],
+)
+def test_terms_changed_during_the_vote_are_proved_by_any_ballot(issue, ana, edit):
+    receipt = kept(build.vote(ana, issue, "yes"))
+    edit()
+    build.close(issue)
+
+    assert findings(issue, ana, receipt) == [
+        "ALTERED: The site signed for ballot number 1 "
+        "under another text, other options or other rules than these."
+    ]
+
+
+def test_stating_an_earlier_close_excuses_no_drop(issue, ana, ben):
+    receipts = kept(build.vote(ana, issue, "yes")), kept(build.rank(ana, issue, ben))
+    Ballot.objects.all().delete()
+    Issue.objects.update(state="closed", closed_at=issue.opened_at)
+    build.settle(issue)
+
+    assert [finding.split(":")[0] for finding in findings(issue, ana, *receipts)] == ["DROPPED"] * 2
+
+
+@pytest.mark.parametrize("days", [None, 1])
+def test_a_ranking_cannot_lapse_before_its_time(group, issue, ana, ben, monkeypatch, days):
+    Issue.objects.update(rankings_lapse_before=days and timezone.now() - timedelta(days=days))
+    ranking, read = build.rank(ana, group, ben), snapshots.read_closing
+    monkeypatch.setattr(
+        snapshots, "read_closing", lambda issue: replace(read(issue), lapsed={ranking.pk})
+    )
+    build.close(issue)
+
+    assert findings(issue, ana, kept(ranking)) == [
+        "DROPPED: The site signed for group ranking number 1, "
+        "and the snapshot has it as lapsed before its time."
+    ]
+
+
+def test_a_receipt_is_told_what_overrode_it(group, topic, issue, ana, ben, cy):
+    receipts = [kept(build.rank(voter, group, cy)) for voter in (ana, ben)]
+    build.rank(ana, topic, ben)
+    build.vote(ben, issue, "yes")
+    build.close(issue)
+
+    said = verify(bundle_of(issue), receipts=receipts).facts
+    assert [words.split(", and ")[1] for label, words in said if label == "Receipt"] == [
+        "a ranking for the topic overrode it",
+        "a ballot overrode it",
+    ]
 
 
 def test_a_ranking_cannot_be_left_out_of_the_snapshot_unnoticed(

@@ -105,6 +105,14 @@ def test_a_bounded_count_can_meet_its_quorum_exactly():
     assert (result["exact"], result["verdict"], differences(bundle)) == (False, "decided", {})
 
 
+def test_a_tangle_with_one_way_out_needs_no_solve(monkeypatch):
+    monkeypatch.setattr(_elimination, "_DEAREST_SOLVE", 0)
+    tangle = [(a, b, 1, 1 + (a * b) % 7) for a in range(12) for b in range(12) if a != b]
+    edges = [*tangle, (0, 12, 2, 0), (12, 13, 1, 0), (12, 14, 1, 0)]
+
+    assert differences(make_bundle(15, {13: YES, 14: NO}, edges)) == {}
+
+
 def test_a_recount_that_is_too_hard_says_so_and_gives_no_verdict(monkeypatch):
     monkeypatch.setattr(_elimination, "_DEAREST_SOLVE", 0)
 

@@ -5,6 +5,9 @@ from fractions import Fraction
 
 import pytest
 
+from tally import counting
+from tally.recount import UnreadableError, _elimination
+from tally.rule import assign
 from tally.sealing.signatures import Signer
 from tests.support.bundles import (
     NO,
@@ -118,6 +121,7 @@ def test_a_wrong_winner_is_named(bundle):
         ("header/rules/status_quo", 0, "snapshot", "status quo"),
         ("header/rules/options", ["yes"], "snapshot", "two options"),
         ("header/rules/allows_delegation", False, "snapshot", "allows no delegation"),
+        ("voters/0/weight", "1/3", "snapshot", "six decimals"),
         ("voters/0/weight", "2", "weights", "voter 2"),
         ("voters/2/ballot/content", NO, "result", "outcome is stated"),
         ("voters/2/ballot/content", {"choice": 2}, "snapshot", "unknown one"),
@@ -146,6 +150,10 @@ def test_a_set_that_is_no_cycle_is_refused_although_its_duals_add_up():
     assert differences(signed_anew(bundle)) == {
         "certificate": ["The parts of set 3 are not strongly connected."]
     }
+
+
+def bounded_count(electorate):
+    return assign(electorate, scale_shares=True, prefer_exact=False)
 
 
 def scaled(pairs, factor, only=None):
@@ -188,6 +196,28 @@ def test_a_bound_can_be_neither_tighter_than_proved_nor_loose_enough_to_stall(
     bounded["count"]["result"]["error_bound"] = stated
 
     assert words in differences(signed_anew(bounded))["bound"][0]
+
+
+def test_a_needless_bound_cannot_veto_a_motion_that_just_passes(monkeypatch):
+    monkeypatch.setattr(counting, "_ever_finer", lambda electorate: [bounded_count(electorate)])
+    edges = [(0, 1, 1, 70), (0, 2, 1, 30), (1, 0, 1, 70), (1, 3, 1, 30)]
+    bundle = make_bundle(4, {2: YES, 3: NO}, edges, threshold_inclusive=True)
+
+    assert differences(bundle) == {
+        "result": [
+            "The outcome is stated as too close to call, "
+            'but an exact recount gives [decided; won by "yes"].'
+        ]
+    }
+    monkeypatch.setattr(_elimination, "_DEAREST_VOTER", 0)
+    assert differences(bundle) == {}
+
+
+def test_a_scale_that_would_fill_the_memory_is_refused(bounded):
+    bounded["count"]["certificate"]["bound"]["scale"] = "1" * 1_001
+
+    with pytest.raises(UnreadableError, match="/bound/scale"):
+        differences(signed_anew(bounded))
 
 
 def test_a_bounded_weight_cannot_be_moved_even_slightly(bounded):
