@@ -21,7 +21,13 @@ from tally.result_table import (
     votes_text,
 )
 
-__all__ = ["result_lines", "result_notes", "result_sentence", "settlement_sentence"]
+__all__ = [
+    "outcome_in_brief",
+    "result_lines",
+    "result_notes",
+    "result_sentence",
+    "settlement_sentence",
+]
 
 
 def result_sentence(issue: Issue, result: PublishedResult) -> str:
@@ -35,6 +41,12 @@ def result_sentence(issue: Issue, result: PublishedResult) -> str:
     if issue.method == Issue.Method.MAJORITY:
         return _motion(result)
     return " ".join(filter(None, [_winners(issue, result), _tie(result)]))
+
+
+def outcome_in_brief(issue: Issue, result: PublishedResult) -> str:
+    """For a place with no room for the result: the outcome, and how a tie was last settled."""
+    settled = map(settlement_sentence, result.settlements[-1:])
+    return " ".join([result_sentence(issue, result), *settled])
 
 
 def result_lines(issue: Issue, result: PublishedResult) -> list[str]:

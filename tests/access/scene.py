@@ -31,9 +31,9 @@ from delegation.services.mail_choices import choices_key
 from tally.services import previews, recounts, refreshing, reminders, ties
 from tests.support import build
 
-START = datetime(2031, 3, 3, 9, tzinfo=UTC)
-ENDING = datetime(2031, 3, 9, 9, tzinfo=UTC)
-DEADLINE = datetime(2031, 3, 9, 18, tzinfo=UTC)
+START = datetime(2131, 3, 3, 9, tzinfo=UTC)
+ENDING = datetime(2131, 3, 9, 9, tzinfo=UTC)
+DEADLINE = datetime(2131, 3, 9, 18, tzinfo=UTC)
 
 # Breaks out of an element's text and of an attribute, however that is quoted.
 MARKUP = "' planted=' \" planted=\" <planted>"
@@ -45,6 +45,18 @@ GROUP_WORD, DRAFT_WORD = "Orchard", "Embargoed"  # in all of the group's texts; 
 def typed(text):
     """As a careless or hostile member might type it: a spreadsheet's formula, and markup."""
     return f"={text} {GROUP_WORD} {MARKUP}"
+
+
+DESCRIPTION = f"""{typed(LONG_WORD)}
+
+### Why
+
+- **A** [link](https://example.org)
+
+| Plot | Price |
+| - | -: |
+| {LONG_WORD} | 1 |
+"""
 
 
 def begin():
@@ -147,8 +159,7 @@ def _rank(scene):
 
 def _open_issues(scene):
     def issue(title, make=build.open_issue, **terms):
-        description = f"{typed(LONG_WORD)}\n\n# Why\n\n- **A** [link](https://example.org)"
-        return make(scene.topic, typed(title), description=description, **terms)
+        return make(scene.topic, typed(title), description=DESCRIPTION, **terms)
 
     options = [typed("Apples"), typed("Pears"), typed(LONG_WORD)]
     scene.draft = issue(DRAFT_WORD, build.draft, deadline=DEADLINE)
@@ -156,6 +167,7 @@ def _open_issues(scene):
     lifecycle.schedule_opening(actor=scene.organizer, issue=scene.scheduled, opens_at=DEADLINE)
     scene.open = issue("Dig a well", deadline=DEADLINE, quorum=Fraction(1, 3))
     scene.ranked = issue(LONG_WORD, method="schulze", options=options)
+    scene.unattended = issue("Paint the barn", method="approval", options=options)
     scene.cancelled = issue("Sell the press")
     scene.confidential = issue("Dismiss the treasurer", visibility="confidential")
     scene.public = issue("What to plant", method="schulze", options=options)
@@ -163,6 +175,7 @@ def _open_issues(scene):
 
     scene.ballot = build.vote(scene.member, scene.open, "yes")
     build.rank(scene.member, scene.open, scene.ana)
+    build.rank(scene.member, scene.unattended, scene.idle)
     build.rank(scene.ben, scene.open, scene.member)
     build.rank(scene.idle, scene.open, scene.struck)
     corrections.correct_roll(

@@ -1,50 +1,20 @@
-from datetime import timedelta
-from fractions import Fraction
-
 from django.urls import reverse
-from django.utils import timezone
 from playwright.sync_api import expect
 
 from delegation.services import lifecycle
-from delegation.services.corrections import correct_roll
 from tests.support import build
-from tests.support.browser import PHONE, accessibility_faults
-from tests.support.elections import counted
-
-LONG = "Streuobstwiesenbewirtschaftungsgenossenschaftsversammlung"
-DESCRIPTION = f"### Why\n\n{LONG}\n\n| Plot | Price |\n| - | -: |\n| {LONG} | 1 |"
 
 
 def url(page, issue):
     return reverse(f"issue-{page}", args=[issue.pk])
 
 
-def test_the_organizers_pages_suit_everyone_on_a_phone(browse, organizer, group, topic, ana, ben):
-    labels = [LONG, "B", "C", "D", "E", "F"]
-    tie = counted(topic, ("BC", 1), ("CB", 1), method="schulze", options=labels)
-    draft = build.draft(topic, LONG, description=DESCRIPTION, method="approval", options=labels)
-    running = build.open_issue(
-        topic, quorum=Fraction(1, 2), deadline=timezone.now() + timedelta(days=2)
-    )
-    build.vote(ana, running, "yes")
-    correct_roll(actor=None, issue=running, voter=ben, weight=None, reason=LONG)
-    build.settle()
-    paths = [
-        *("/groups/orchard/", url("manage", draft), url("manage", running)),
-        *(url("corrections", running), url("result", tie), url("settle", tie)),
-    ]
-    page = browse(organizer, url("edit", draft), viewport=PHONE)
+def test_a_refused_form_moves_the_focus_to_its_problems(browse, organizer, topic):
+    page = browse(organizer, url("edit", build.draft(topic)))
     page.get_by_label("Title").fill("")
     page.get_by_role("button", name="Save the draft").click()
+
     expect(page.get_by_role("alert")).to_be_focused()
-    faults = {"the form": accessibility_faults(page)}
-
-    for number, path in enumerate(paths):
-        page.emulate_media(color_scheme="dark" if number % 2 else "light")
-        page.goto(path)
-        faults[path] = accessibility_faults(page)
-
-    assert {place: found for place, found in faults.items() if found} == {}
 
 
 def test_without_scripts_the_form_shows_only_the_methods_own_fields(browse, organizer, topic):

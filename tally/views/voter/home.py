@@ -15,7 +15,7 @@ from tally.queries.agenda import agenda_of, open_and_ended_issues
 from tally.queries.names import names_of
 from tally.queries.results import published_result
 from tally.views.voter import live
-from tally.wording import result_sentence
+from tally.wording import outcome_in_brief
 
 
 @require_safe
@@ -63,4 +63,4 @@ def _outcome(issue: Issue) -> str:
     if issue.state == Issue.State.CANCELLED:
         return _("This issue was cancelled.")
     result = published_result(issue, None)
-    return result_sentence(issue, result) if result else _("The votes are being counted.")
+    return outcome_in_brief(issue, result) if result else _("The votes are being counted.")

@@ -23,7 +23,7 @@ from tally.queries.results import published_result
 from tally.queries.standing import Standing, standing_of
 from tally.views.voter.ballot_words import ballot_lines
 from tally.views.voter.live import Part
-from tally.wording import result_sentence
+from tally.wording import outcome_in_brief
 
 LISTED_ARRIVALS = 6
 Context = dict[str, Any]
@@ -41,7 +41,7 @@ def standing_part(request: HttpRequest, issue: Issue) -> Part:
         "state": state,
         "is_open": state == Issue.State.OPEN,
         "has_ended": state == Issue.State.CLOSED,
-        "outcome": result and result_sentence(issue, result),
+        "outcome": result and outcome_in_brief(issue, result),
         "standing": standing,
         "failed": failed,
     }

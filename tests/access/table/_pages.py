@@ -95,6 +95,7 @@ VOTER_PAGES = [
     ),
     get(DRAFT, OFFICERS),
     get(DRAFT + "poll/", OFFICERS),
+    get("/issues/{unattended}/", INSIDERS),  # here the member is isolated
     *(get(issue + page, INSIDERS) for issue in UNCOUNTED + COUNTED for page in ("", "poll/")),
     *(get(issue + "rankers/", MEMBER) for issue in (OPEN, RANKED, CONFIDENTIAL)),
     get(OPEN + "ballot/", INSIDERS),
@@ -160,11 +161,11 @@ ORGANIZER_PAGES = [
     *form(DRAFT + "manage/delete/", ORGANIZERS, ACTS),
     *form(DRAFT + "manage/open/", ORGANIZERS, ACTS),
     *form(
-        DRAFT + "manage/schedule/", ORGANIZERS, ACTS, opens_at="2031-03-09T12:00", time_zone="UTC"
+        DRAFT + "manage/schedule/", ORGANIZERS, ACTS, opens_at="2131-03-09T12:00", time_zone="UTC"
     ),
     post("/issues/{scheduled}/manage/unschedule/", ORGANIZERS, ACTS),
     post(OPEN + "manage/copy/", ORGANIZERS, ACTS),
-    *form(OPEN + "manage/extend/", ORGANIZERS, ACTS, deadline="2031-04-01T12:00", time_zone="UTC"),
+    *form(OPEN + "manage/extend/", ORGANIZERS, ACTS, deadline="2131-04-01T12:00", time_zone="UTC"),
     *form(OPEN + "manage/close/", ORGANIZERS, ACTS),
     *form(OPEN + "manage/cancel/", ORGANIZERS, ACTS, reason="Moot"),
     get(OPEN + "manage/corrections/", ORGANIZERS),

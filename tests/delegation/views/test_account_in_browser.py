@@ -1,8 +1,6 @@
 from playwright.sync_api import expect
 
-from delegation.services import admins, people
-from delegation.services.delivery import deliver
-from delegation.services.mail_choices import choices_key
+from delegation.services import admins
 from tests.support.browser import PHONE, accessibility_faults
 from tests.support.sign_in import app_code
 
@@ -30,28 +28,11 @@ def test_from_the_first_run_link_to_signing_in_with_two_factors_without_javascri
     expect(page.get_by_role("heading", level=1)).to_have_text("Status")
 
 
-def test_the_pages_are_accessible_on_a_phone(browse, smtp, issue, ana):
-    smtp.refusals[ana.email] = f"550 5.1.1 <{'long' * 15}@example.org>: no such mailbox"
-    deliver()
-    people.set_admin(actor=None, voter=ana, is_admin=True)
+def test_a_wrong_code_is_refused_accessibly_on_a_phone(browse, smtp, ana):
     page = browse(None, "/accounts/login/", viewport=PHONE, color_scheme="dark")
-    faults = {"address": accessibility_faults(page)}
-    smtp.refusals.clear()
     submit(page, "Email address", ana.email, "Send me a code")
+    smtp.take_code(ana.email)
     submit(page, "Code", "wrong", "Sign in")
-    expect(page.get_by_role("alert")).to_be_focused()
-    faults["code"] = accessibility_faults(page)
-    submit(page, "Code", smtp.take_code(ana.email), "Sign in")
-    page.wait_for_url("/")
-    for path in [
-        "/account/",
-        "/account/second-factor/on/",
-        "/groups/orchard/mail/",
-        "/groups/orchard/mail/undelivered/",
-        f"/mail/{ana.pk}/{choices_key(ana)}/",
-        "/status/",
-    ]:
-        assert page.goto(path).ok
-        faults[path] = accessibility_faults(page)
 
-    assert {path: found for path, found in faults.items() if found} == {}
+    expect(page.get_by_role("alert")).to_be_focused()
+    assert accessibility_faults(page) == []

@@ -8,6 +8,7 @@ from delegation.services.terms import Terms
 from tally.queries.results import published_result
 from tally.services.ties import settle_tie, start_runoff
 from tests.support.elections import counted
+from tests.support.reading import main_text
 
 
 @pytest.fixture
@@ -29,6 +30,17 @@ def test_a_runoff_is_between_the_tied_options_for_the_seats_that_are_left(tie):
         tie,
         Terms(title="Runoff: Buy the orchard", method="approval", options=["B", "C"]),
     )
+
+
+def test_the_home_and_issue_pages_tell_of_the_last_settlement(tie, client_of):
+    settle(tie, "B")
+    settle(tie, "C", explanation="By the chair")
+    client = client_of(tie.ballots.first().voter)
+
+    for path in ("/", f"/issues/{tie.pk}/"):
+        text = main_text(client.get(path))
+        assert "in favour of “C”: By the chair" in text
+        assert "By lot" not in text
 
 
 def test_a_runoff_keeps_the_status_quo_and_a_title_that_fits(topic):

@@ -123,25 +123,3 @@ def test_the_example_is_counted_again_as_the_visitor_plays(browse):
     expect(page.locator("#announcer")).to_have_text("Yes has 2 and no has 3.")
     expect(ballot).to_be_focused()
     assert accessibility_faults(page) == []
-
-
-def test_every_page_is_accessible_on_a_phone(browse, topic, figure_one, ana, cy):
-    ranked = build.open_issue(topic, "W" * 200, method="schulze", options=["P" * 200, "Plums"])
-    build.settle()
-    path = f"/issues/{figure_one.pk}/"
-    light = browse(ana, viewport=PHONE)
-    dark = browse(cy, viewport=PHONE, color_scheme="dark")
-
-    faults = []
-    for page, address in [
-        (light, "/"),
-        (light, path),
-        (light, f"/issues/{ranked.pk}/"),
-        (dark, path),
-        (dark, f"{path}rankers/"),
-    ]:
-        page.goto(address)
-        faults += accessibility_faults(page)
-    build.close(figure_one)
-    faults += accessibility_faults(browse(ana, path, viewport=PHONE, color_scheme="dark"))
-    assert faults == []
