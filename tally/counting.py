@@ -62,8 +62,9 @@ def count_snapshot(packed: bytes) -> Count:
 def _ever_finer(electorate: Electorate) -> Iterator[Assignment]:
     first, *finer = PRECISIONS
     yield assign(electorate, scale_shares=True, precision=first)
-    with suppress(NoProof):  # The coarser result still stands.
-        for precision in finer:
+    # No bound can show a tie or a threshold that is just met, so exact weights are tried last.
+    for precision in (*finer, Fraction(0)):
+        with suppress(NoProof):  # The coarser result still stands.
             yield assign(electorate, scale_shares=True, precision=precision)
 
 

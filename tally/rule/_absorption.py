@@ -76,7 +76,8 @@ def absorb(
         return absorb_exactly(chain, inflow, unit, meter, everywhere=everywhere)
 
     def approximately(solver: Solver) -> Absorbed:
-        bits = bits_for(16 * rounding_noise(chain) / (effort.precision * unit))
+        # At least one bit, so that a scale above the unit always marks an approximation.
+        bits = max(1, bits_for(16 * rounding_noise(chain) / (effort.precision * unit)))
         scale = unit << bits
         if inflow.dtype == object:
             scaled = objects(int(amount * 2**bits) for amount in inflow)

@@ -35,8 +35,8 @@ def assign(
     """Assign every vote to casters by Mixed Borda Branching.
 
     The result is exact unless that takes too much work for the input's size. It then has a proved
-    error bound of at most `precision` votes, or NoProof is raised. A precision of 0 insists on an
-    exact result, and `prefer_exact=False` takes the numerical path even on small input.
+    error bound of at most `precision` votes, or NoProof is raised. A precision of 0 insists on
+    exact weights, and `prefer_exact=False` takes the numerical path even on small input.
 
     `scale_shares` scales each rank's shares to a mean of 1, once isolated delegates are dropped.
     `progress` is called with the name of each stage as it begins.
@@ -130,6 +130,12 @@ class Assignment:
                 *(column[chosen[:largest]].tolist() for column in columns), strict=True
             )
         }
+
+    @property
+    def arrivals_exact(self) -> bool:
+        """It can be false for exact weights, which skip a tangle that leads to one caster."""
+        details = self._finder.details
+        return self.exact and not details.doubt and details.scale == self._count.scale
 
     def cycles(self) -> list[Cycle]:
         """The outermost closed sets, in the order of their first members."""

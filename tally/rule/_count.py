@@ -42,7 +42,7 @@ class Counting:
             *absorbed.columns(chain.size),
             scale=absorbed.scale,
             error_bound=absorbed.error + doubted,
-            precision=self._effort.precision,
+            precision=self._effort.for_explanations().precision,
             stop=stops,
             forks=forks.nodes,
             starts=chain.starts,
@@ -58,7 +58,7 @@ class Counting:
         contraction, size, exits = reduction.contraction, reduction.size, reduction.exits
         nodes, degree = len(contraction.parent), np.diff(contraction.starts)
         skipped = reduction.states & (degree > 1) & ~marked(self.count.forks, nodes)
-        more = reduction.exit_odds(np.flatnonzero(skipped))
+        more = reduction.exit_odds(np.flatnonzero(skipped), self._effort.for_explanations())
         odds = widened(np.where(np.repeat(skipped, degree), more.odds, exits.odds))
         outer = np.repeat(reduction.states, degree)
         state_of_voter = contraction.state[:size]
@@ -104,7 +104,7 @@ class Counting:
         leaving = np.flatnonzero(stops >= 0)
         np.add.at(inflow, stops[leaving], self._absorbed.carried(reduction.chain, leaving))
         chain = rest.chain(odds)
-        absorbed = absorb(chain, inflow, scale, self._effort)
+        absorbed = absorb(chain, inflow, scale, self._effort.for_explanations())
         numerators, denominators = absorbed.columns(chain.size)
         # Doubles are good enough to put the largest first. As parts of the whole, none overflows.
         whole = int(self._weights.sum()) * absorbed.scale + 1

@@ -34,6 +34,10 @@ class Effort:
             raise ValueError("precision must be a Fraction of at least 0.")
         return cls(Fraction(precision), prefer_exact)
 
+    def for_explanations(self) -> Self:
+        """Rows and routes carry their own bounds, so they never insist on being exact."""
+        return replace(self, precision=self.precision or DEFAULT_PRECISION)
+
     def less(self, error: Fraction) -> Self:
         """What is left once this error has been made."""
         return replace(self, precision=self.precision - error)

@@ -28,7 +28,7 @@ class Reduction:
     ) -> None:
         self.size = len(electorate)
         total = Fraction(int(electorate._weights.sum()), electorate._weight_unit)
-        self._per_vote = replace(effort, precision=effort.precision / (4 * max(total, Fraction(1))))
+        self._votes = max(total, Fraction(1))
 
         progress("Finding isolated voters")
         graph = delegation_graph(electorate, scale_shares=scale_shares)
@@ -41,11 +41,12 @@ class Reduction:
         self.forks = find_forks(
             self.contraction.starts, self.contraction.targets, self.states, self.casters
         )
-        self.exits = self.exit_odds(self.forks.nodes)
+        self.exits = self.exit_odds(self.forks.nodes, effort)
         self.chain = self.forks.chain(self.exits.odds)
 
-    def exit_odds(self, states: Indices) -> ExitOdds:
-        return exit_odds(self.contraction, self._coefficients, self.size, states, self._per_vote)
+    def exit_odds(self, states: Indices, effort: Effort) -> ExitOdds:
+        per_vote = replace(effort, precision=effort.precision / (4 * self._votes))
+        return exit_odds(self.contraction, self._coefficients, self.size, states, per_vote)
 
     def stops(self, forks: Forks) -> Indices:
         """By voter, the first of these forks or their sinks that the whole vote comes to."""

@@ -101,7 +101,8 @@ def growth(_options):
         times, peaks = [], []
         for sample, weights in (shape(size // 10), shape(size)):
             seconds, assignment = checked(sample)
-            assert weights is None or assignment.weights == weights
+            error = sum(abs(assignment.weights[s] - true) for s, true in (weights or {}).items())
+            assert error <= assignment.error_bound
             times.append(seconds)
             peaks.append(peak_bytes(partial(run, sample)))
         yield (

@@ -4,7 +4,7 @@ from functools import partial
 import pytest
 
 from tally import counting, snapshot
-from tally.rule import Assignment, NoProof, assign, fraction_from_text
+from tally.rule import Assignment, NoProof, _effort, assign, fraction_from_text
 
 RULES = {
     "method": "majority",
@@ -62,7 +62,14 @@ def test_a_bound_is_refined_only_until_it_decides(numerically, lead, coarsest, f
     assert Assignment.from_bytes(result.assignment).error_bound == error_bound(result)
 
 
-def test_what_no_bound_decides_is_too_close_to_call(numerically):
+@pytest.mark.parametrize(("inclusive", "verdict"), [(False, "tied"), (True, "decided")])
+def test_what_no_bound_decides_is_counted_exactly(numerically, inclusive, verdict):
+    outcome = count(threshold_inclusive=inclusive).outcome
+    assert (outcome["verdict"], outcome["totals"], outcome["exact"]) == (verdict, ["2", "2"], True)
+
+
+def test_it_is_too_close_to_call_if_exact_weights_are_out_of_reach_too(numerically, monkeypatch):
+    monkeypatch.setattr(_effort, "_LAST_RESORT", 0)
     result = count()
     outcome = result.outcome
     assert (outcome["verdict"], outcome["winners"], outcome["tied"]) == ("too_close", [], [0, 1])

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given
 
-from tally.rule import Cycle, OverBudget, Routes, Step, assign
+from tally.rule import Cycle, OverBudget, Routes, Step, _effort, assign
 from tests.benchmarks import models, shapes
 from tests.tally.rule.electorates import FIGURE_1, distance, electorates, path, small
 
@@ -85,6 +85,24 @@ def test_only_casters_have_a_weight_and_arrivals():
     assert [voter for voter in [-1, 0, 2, 4, "2"] if voter in assignment.weights] == [2]
     with pytest.raises(ValueError, match="Voter 0 does not cast"):
         assignment.arrivals(0)
+
+
+@pytest.mark.parametrize("last_rank", [1, 2], ids=["open", "closed"])
+@pytest.mark.parametrize("weight", [1, Fraction(1, 10**30)])
+def test_arrivals_say_when_they_are_not_exact_though_the_weights_are(last_rank, weight):
+    edges = (0, 1, 1, 2), (1, 2, 1, 3), (2, 0, 1), (2, 1, 1, 6)
+    edges += (0, 3, last_rank, 5), (1, 3, last_rank, 4)
+    example = small([3], *edges, weights=[weight, 1, 1, 1])
+    true, given = example.assign(), example.assign(prefer_exact=False)
+    assert given.exact
+    assert given.arrivals(3) != true.arrivals(3)
+    assert (true.arrivals_exact, given.arrivals_exact) == (True, False)
+
+
+def test_insisting_on_exact_weights_does_not_make_their_explanation_fail(monkeypatch):
+    monkeypatch.setattr(_effort, "_LAST_RESORT", 0)
+    assignment = assign(shapes.closed_tangle(50, casters=1).electorate(), precision=0)
+    assert sum(assignment.arrivals(50).values()) == 50
 
 
 def test_arrivals_come_largest_first_and_can_be_narrowed():
