@@ -1,4 +1,4 @@
-"""Check that a bundle is whole, then count it again and compare."""
+"""Count a bundle again, and compare."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -14,19 +14,11 @@ from tally.recount._graph import Graph, graph_of
 from tally.recount._optimality import Family, proved_family
 from tally.recount._pace import Pace
 from tally.recount._report import Report
-from tally.recount._snapshot import snapshot_faults
-from tally.sealing import merkle
-from tally.sealing.canonical import Document, canonical, digest
+from tally.sealing.canonical import Document
 
 # How long the recount tries to do without the certificate, in operations.
 _ALLOWANCE = 300_000
 _ALLOWANCE_PER_VOTER = 20
-
-
-def check_contents(report: Report, bundle: Document) -> bool:
-    """Whether the snapshot can be counted at all."""
-    report.check("contents", _content_faults(bundle))
-    return report.check("snapshot", snapshot_faults(bundle["header"]["rules"], bundle["voters"]))
 
 
 def recount(report: Report, bundle: Document, pace: Pace) -> None:
@@ -36,19 +28,6 @@ def recount(report: Report, bundle: Document, pace: Pace) -> None:
     except TooHardError:
         if report.holds:  # otherwise there is an answer already
             raise
-
-
-def _content_faults(bundle: Document) -> Iterator[str]:
-    header, voters = bundle["header"], bundle["voters"]
-    if len(voters) != header["size"]:
-        yield f"There are {len(voters):,} voters, but {header['size']:,} were signed for."
-    leaves = [merkle.leaf_of(each["tag"], merkle.entry_digest(canonical(each))) for each in voters]
-    if merkle.root_of(leaves) != header["snapshot_root"]:
-        yield "The voters' entries are not those that were signed."
-    if digest("count", canonical(bundle["count"])) != header["count_digest"]:
-        yield "The weights, the result or the certificate are not those that were signed."
-    if "names" in bundle and len(bundle["names"]) != len(voters):
-        yield "There is not one name for each voter."
 
 
 class _Recount:

@@ -63,7 +63,7 @@ def _ranking_faults(proof: Document, link: str) -> Iterator[str]:
         elif position not in counted:
             yield f"Voter {position} is shown to be ranked, but was not counted as a delegate."
         elif saved[position] != counted[position]:
-            yield f"ALTERED: Voter {position} was counted with another rank or share than was saved."
+            yield f"ALTERED: Voter {position} has another rank or share than was saved."
 
 
 def _leads_to_root(header: Document, tag: str, entry_digest: str, place: Document) -> bool:

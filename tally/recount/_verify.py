@@ -1,6 +1,7 @@
 from collections.abc import Callable, Sequence
 
-from tally.recount._bundle import check_contents, recount
+from tally.recount._bundle import recount
+from tally.recount._contents import check_contents
 from tally.recount._errors import UnreadableError
 from tally.recount._header import check_header, pin_faults
 from tally.recount._log import log_faults
