@@ -22,16 +22,16 @@ from tests.support.catalogues import pairs
 pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("german")]
 
 SPOKEN_ATTRIBUTES = {"alt", "aria-label", "placeholder", "title"}
-NOT_PROSE = {"code", "pre", "textarea"}
+VERBATIM = {"code", "pre", "textarea"}
 VOID = {"br", "hr", "img", "input", "link", "meta"}
 # What the scene's people typed, and its import preview, which is in the uploader's language.
-SCENE_TEXT = re.compile(rf"planted|{scenes.GROUP_WORD}|Elsewhere|@|^(Why|link|Weight [\d.]+)$")
+SCENE_TEXT = re.compile(rf"planted|{scenes.GROUP_WORD}|Elsewhere|@|^Weight [\d.]+$")
 PROPER_NAMES = {"Liquidsite", "English", "Deutsch", "SQLite", "PostgreSQL", *PEOPLE}
 TIME_ZONES = {zone.replace("_", " ") for zone in available_timezones()}
 
 
 class Page(HTMLParser):
-    """What a page says outside code and passages marked as English, and its numeric attributes."""
+    """What a page says outside code, Markdown and marked English, and its numeric attributes."""
 
     def __init__(self, visit):
         super().__init__()
@@ -41,8 +41,9 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attrs):
         english = tag != "html" and ("lang", "en") in attrs
+        markdown = "prose" in (dict(attrs).get("class") or "").split()
         if tag not in VOID:
-            self._exempt.append(self._exempt[-1] or english or tag in NOT_PROSE)
+            self._exempt.append(self._exempt[-1] or english or markdown or tag in VERBATIM)
         for name, value in attrs:
             if name in SPOKEN_ATTRIBUTES:
                 self.handle_data(value)
