@@ -6,12 +6,14 @@ import time
 from contextlib import contextmanager
 from http.cookies import SimpleCookie
 from typing import NamedTuple
+from unittest.mock import patch
 
 from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
 from django.test import Client
 
+from delegation import bulk
 from delegation.services.tokens import create_token
 from tests.access import rows
 
@@ -112,8 +114,10 @@ def _noting_writes():
             tables.add(write[2])
         return result
 
-    with connection.execute_wrapper(note):
+    # On PostgreSQL a bulk insert is a COPY, which no wrapper sees.
+    with connection.execute_wrapper(note), patch.object(bulk, "insert", wraps=bulk.insert) as copy:
         yield tables
+    tables.update(call.args[0]._meta.db_table for call in copy.call_args_list)
 
 
 def _filled(value, names):
