@@ -56,6 +56,7 @@ class FlowSerializer(EntrySerializer):
     routes = RoutesSerializer()
     arrivals = ArrivalSerializer(many=True, help_text="For a caster: the largest few.")
     other_arrivals = Amount(help_text="The weight of those who are not listed.")
+    arrivals_exact = Boolean(help_text="If false, those amounts are close, with no proved bound.")
     error_bound = Amount(help_text="On the weight, or on the shares’ errors added up.")
 
 
@@ -108,6 +109,7 @@ class Flow(Endpoint):
             "routes": {"current": current} | routes_in(row.trace if row else None),
             "arrivals": [],
             "other_arrivals": 0,
+            "arrivals_exact": True,
             "error_bound": row.error_bound if row else Fraction(0),
         }
         if shown["role"] == "casting":
@@ -115,6 +117,7 @@ class Flow(Endpoint):
             shown |= {
                 "arrivals": [each._asdict() | {"amount": sum_} for each, sum_ in arrivals.largest],
                 "other_arrivals": arrivals.other_weight,
+                "arrivals_exact": not arrivals.approximate,
                 "error_bound": loaded.assignment.error_bound,
             }
         return Response(FlowSerializer(shown).data)

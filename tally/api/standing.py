@@ -43,6 +43,7 @@ class RankerSerializer(Shape):
     rank = Integer(allow_null=True, help_text="That they give you.")
     voted = Boolean()
     amount = Amount(help_text="Their own weight and all they pass on, as far as it reaches you.")
+    exact = Boolean(help_text="If false, the amount is close, with no proved bound.")
 
 
 class StopSerializer(Shape):

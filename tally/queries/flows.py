@@ -35,6 +35,7 @@ class Arrivals(NamedTuple):
     largest: list[tuple[Person, Fraction]]
     others: int
     other_weight: Fraction
+    approximate: bool  # can be so although the caster's weight is exact
 
 
 def cycles_of(loaded: LoadedAssignment) -> list[Cycle]:
@@ -56,7 +57,8 @@ def arrivals_at(loaded: LoadedAssignment, caster: int) -> Arrivals:
     largest = nlargest(MOST_SHOWN, arriving, key=arriving.__getitem__)
     people = people_at(loaded, largest)
     shown = [(people[voter], arriving.pop(voter)) for voter in largest]
-    return Arrivals(shown, len(arriving), sum(arriving.values(), Fraction(0)))
+    rest = sum(arriving.values(), Fraction(0))
+    return Arrivals(shown, len(arriving), rest, approximate=not loaded.assignment.arrivals_exact)
 
 
 def _named(cycle: Cycle, steps: list[Step], people: dict[int, Person]) -> NamedCycle:

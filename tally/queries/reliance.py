@@ -28,6 +28,7 @@ class Arrival(NamedTuple):
     amount: Fraction  # their own weight and all that they pass on, as far as it comes here
     rank: int | None
     voted: bool = False
+    exact: bool = True
 
 
 def reliance_on(issue: Issue, voter: Voter, loaded: LoadedAssignment) -> Reliance:
@@ -72,12 +73,12 @@ def _described(
     if not amounts:
         return []
     ids = {position: loaded.voter_id_at(position) for position in amounts}
-    names = names_of(ids.values())
+    names, exact = names_of(ids.values()), loaded.assignment.arrivals_exact
     rows = _ranked_by(issue, voter).filter(ranking__voter__in=set(ids.values()) - {ERASED})
     ranks = dict(rows.values_list("ranking__voter_id", "rank"))
     casters = loaded.assignment.weights
     return [
-        Arrival(names[ids[at]], amount, ranks.get(ids[at]), voted=at in casters)
+        Arrival(names[ids[at]], amount, ranks.get(ids[at]), at in casters, exact or not amount)
         for at, amount in amounts.items()
     ]
 

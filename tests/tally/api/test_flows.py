@@ -3,10 +3,26 @@ from tally.queries.assignments import load_assignment
 from tally.services.rows import derive_row
 from tests.support import build
 from tests.support.api import Api
+from tests.support.bundles import counted_numerically
 
 
 def names(people):
     return sorted(each["name"] for each in people)
+
+
+def test_approximate_arrivals_are_marked_beside_an_exact_weight(issue, ana, ben, cy, auditor):
+    build.rank(ana, issue, {ben: 30, cy: 70})
+    build.rank(ben, issue, {ana: 45, cy: 55})
+    build.vote(cy, issue, "yes")
+    with counted_numerically():
+        build.close(issue)
+
+    position = load_assignment(issue).position_of(cy.pk)
+    flow = Api(auditor).read(f"issues/{issue.pk}/voters/{position}/")
+    rankers = Api(cy).list(f"issues/{issue.pk}/standing/rankers/")
+
+    assert (flow["weight"], flow["error_bound"], flow["arrivals_exact"]) == ("3", "0", False)
+    assert [each["exact"] for each in rankers] == [False, False]
 
 
 def test_a_counted_vote_is_shown_by_option(group, issue, ana, ben, cy, dee):

@@ -122,7 +122,7 @@ def test_a_voter_sees_their_routes_and_a_caster_what_arrives(group, issue, ana, 
         {"source": 1, "target": 2, "rank": 2, "share": "1"},
     ]
     assert Api(cy).list(f"issues/{issue.pk}/standing/rankers/") == [
-        {"name": "Ben", "rank": 2, "voted": False, "amount": "2"}
+        {"name": "Ben", "rank": 2, "voted": False, "amount": "2", "exact": True}
     ]
 
 
