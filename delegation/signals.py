@@ -2,5 +2,5 @@
 
 from django.dispatch import Signal
 
-issues_changed = Signal()  # issue_ids: their revision has gone up
+issues_changed = Signal()  # some issue's revision has gone up
 voter_erased = Signal()  # voter_id

@@ -30,6 +30,7 @@ class Sweep(bootsteps.StartStopStep):
     timetable: Any = None
 
     def start(self, parent: Any) -> None:
+        parent.timer.call_after(0, _queue_sweeps)
         self.timetable = parent.timer.call_repeatedly(SWEEP_SECONDS, _queue_sweeps)
 
     def stop(self, parent: Any) -> None:

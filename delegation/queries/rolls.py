@@ -19,8 +19,8 @@ def issue_roll(issue: Issue, *, among: Collection[int] | None = None) -> dict[in
     members = Membership.objects.filter(
         held_at(issue.opened_at), chosen, group=issue.topic.group_id
     )
-    columns = integer_rows(members.values_list("voter_id", "weight_millionths")).T
-    roll: dict[int, int] = dict(zip(*columns.tolist(), strict=True))
+    rows = members.values_list("voter_id", "weight_millionths")
+    roll = dict(zip(*integer_rows(rows).T.tolist(), strict=True) if among is None else rows)
     corrections = issue.corrections.filter(chosen).values_list("voter_id", "weight_millionths")
     for voter_id, millionths in corrections:
         if millionths is None:

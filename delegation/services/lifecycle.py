@@ -133,7 +133,7 @@ def _close(actor: Voter | None, issue: Issue, at: datetime) -> None:
     issue.revision += 1
     issue.revised_at = at
     issue.save()
-    issues_changed.send(sender=Issue, issue_ids=[issue.pk])
+    issues_changed.send(sender=Issue)
     record_act("issue.closed", actor, issue, early=issue.closed_early)
     if issue.closed_early:
         issue_signals.issue_closed_early.send(sender=Issue, issue_id=issue.pk)

@@ -1,6 +1,8 @@
 """The site's signed word that it took a ballot or a ranking. It does not show the choice."""
 
 from functools import lru_cache
+from typing import NamedTuple
+from uuid import UUID
 
 from django.conf import settings
 
@@ -29,10 +31,8 @@ def receipt_of(version: Ballot | Ranking) -> Document:
     """The same every time it is asked for, so none needs to be stored."""
     signer = site_signer()
     if isinstance(version, Ballot):
-        # Read afresh: the ballot's copy of its issue may date from before the opening.
-        issues = Issue.objects.select_related("topic").prefetch_related("options")
-        issue = issues.get(pk=version.issue_id)
-        group_id, subject = issue.topic.group_id, _ballot_subject(version, issue)
+        terms = _fixed_terms(version.issue.uid)
+        group_id, subject = terms.group_id, _ballot_subject(version, terms)
     else:
         group_id, subject = version.group_id, _ranking_subject(version)
     receipt = subject | {
@@ -48,15 +48,28 @@ def receipt_of(version: Ballot | Ranking) -> Document:
     return receipt | {"signature": signer.sign("receipt", receipt)}
 
 
-def _ballot_subject(ballot: Ballot, issue: Issue) -> Document:
+class _Terms(NamedTuple):
+    group_id: int
+    places: dict[int, int]  # of the options, by id
+    digest: str
+
+
+@lru_cache(maxsize=256)
+def _fixed_terms(issue_uid: UUID) -> _Terms:
+    """An issue that has a ballot has opened, so these never change."""
+    issue = Issue.objects.select_related("topic").prefetch_related("options").get(uid=issue_uid)
     places = {option.pk: option.position for option in issue.options.all()}
+    return _Terms(issue.topic.group_id, places, terms_digest(terms_of(issue)))
+
+
+def _ballot_subject(ballot: Ballot, terms: _Terms) -> Document:
     return {
         "subject": "ballot",
         "scope": "issue",
         "scope_id": ballot.issue_id,
         "imported": False,
-        "terms": terms_digest(terms_of(issue)),
-        "commitment": ballot_commitment(ballot.salt, by_place(ballot.content, places)),
+        "terms": terms.digest,
+        "commitment": ballot_commitment(ballot.salt, by_place(ballot.content, terms.places)),
     }
 
 

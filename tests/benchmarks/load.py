@@ -5,6 +5,7 @@ python -m tests.benchmarks.load [--members N] [--embedded] [--rate N] [--seconds
 
 import os
 import re
+import resource
 from argparse import ArgumentParser
 from contextlib import ExitStack
 from itertools import chain
@@ -29,12 +30,12 @@ def peak_megabytes(pid):
 def measure(site, options):
     from tests.benchmarks import scenarios
 
+    loaded = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
     vote = scenarios.Vote(options.members, site.port)
     if options.embedded:
         processes = {"server": site.start_serve()}
     else:
         processes = {"web": site.start_gunicorn(*GUNICORN), "worker": site.start_worker(2)}
-    idle = {name: peak_megabytes(process.pid) for name, process in processes.items()}
     vote.warm_up()
     baselines = scenarios.baselines(vote)
     for name, seconds in baselines.items():
@@ -50,7 +51,7 @@ def measure(site, options):
     for name, process in processes.items():
         peak = peak_megabytes(process.pid)
         label = f"largest {name} process"
-        print(f"{label:52}{peak:10.0f} MB {peak / idle[name]:8.1f} × at its start")
+        print(f"{label:52}{peak:10.0f} MB {peak / loaded:8.1f} × the code alone")
 
 
 def main():
