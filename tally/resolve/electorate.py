@@ -1,7 +1,7 @@
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, repeat
+from itertools import islice
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -43,8 +43,7 @@ def read_electorate(delegations_file: Source, voters_file: Source | None) -> Nam
         voters = read_voters(voters_file)
         names, casts, weights = voters.names, voters.casts, voters.weights
         warnings = []
-        number = dict(zip(names, range(len(names)), strict=True))
-        numbers = np.fromiter(map(number.get, rows.names, repeat(-1)), np.int64, len(rows.names))
+        numbers = _places(rows.names, names)
         if (numbers < 0).any():
             raise FileError(delegations_file.name, _strangers(rows, numbers < 0, voters_file))
     electorate = Electorate(
@@ -56,6 +55,18 @@ def read_electorate(delegations_file: Source, voters_file: Source | None) -> Nam
         weights=weights,
     )
     return NamedElectorate(names, electorate, warnings)
+
+
+def _places(sought: list[str], names: list[str]) -> NDArray[np.int64]:
+    """Each name's place in `names`, or -1. Sorting hashes beats a dictionary of a million."""
+    hashes, wanted = (np.fromiter(map(hash, each), np.int64, len(each)) for each in (names, sought))
+    order, turns = np.argsort(hashes), np.argsort(wanted)
+    places = np.empty(len(sought), np.int64)
+    places[turns] = order.take(np.searchsorted(hashes[order], wanted[turns]), mode="clip")
+    if list(map(names.__getitem__, places.tolist())) == sought:
+        return places
+    number = {name: place for place, name in enumerate(names)}
+    return np.array([number.get(name, -1) for name in sought])
 
 
 def _lookalikes(names: list[str], casts: NDArray[np.bool_]) -> Iterator[str]:

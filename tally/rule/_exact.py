@@ -40,7 +40,8 @@ def exact_flow(chain: Chain, inflow: Integers, meter: Meter, *, everywhere: bool
                 amounts[state] = 0
         for state in wanted:
             per_odds, first, end = flows[state], starts[state], starts[state + 1]
-            meter.charge(end - first, per_odds.height_bits())
+            # Sharing out is cheap for its length: the odds are short and the denominators alike.
+            meter.charge(end - first, per_odds.height_bits() // 2)
             amounts[state] = per_odds * totals[state]
             for step in range(first, end):
                 if targets[step] not in inside:

@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -50,6 +51,7 @@ class Command(BaseCommand):
         parser.add_argument("--json", action="store_true", help="print JSON with exact amounts")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        gc.disable()  # It would scan millions of names again and again, and find nothing to free.
         try:
             with progress_line(self.stderr) as progress:
                 text, warnings = self._answer(options, progress)
@@ -59,6 +61,8 @@ class Command(BaseCommand):
             raise CommandError(error, returncode=NO_ANSWER) from error
         except KeyboardInterrupt:
             raise CommandError("Interrupted.", returncode=INTERRUPTED) from None
+        finally:
+            gc.enable()
         self._print(text)
         for warning in warnings:
             self.stderr.write(f"Warning: {warning}")
