@@ -1,6 +1,11 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "liquidsite.settings")
 application = get_wsgi_application()
+
+reverse("home")  # imports every view now, not in the first request
+gc.freeze()  # or each full collection walks all that code, while a voter waits

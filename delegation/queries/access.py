@@ -5,6 +5,7 @@ from django.db.models import Q, QuerySet
 from delegation.errors import ForbiddenError
 from delegation.models import Group, Issue, Membership, Role, Voter
 from delegation.models.history import CURRENT
+from delegation.prepared import prepared
 from delegation.queries.rolls import with_own_weight
 
 
@@ -17,7 +18,7 @@ def can_audit(voter: Voter, group: Group) -> bool:
 
 
 def is_member(voter: Voter, group: Group) -> bool:
-    return Membership.objects.filter(CURRENT, group=group, voter=voter).exists()
+    return bool(_current_membership(group.pk, voter.pk))
 
 
 def those_in_charge(group: Group) -> set[int]:
@@ -38,29 +39,53 @@ def require_admin(actor: Voter | None) -> None:
 
 
 def visible_groups(voter: Voter) -> QuerySet[Group]:
-    if voter.is_admin:
-        return Group.objects.all()
-    return Group.objects.filter(
-        Q(pk__in=voter.memberships.filter(CURRENT).values("group"))
-        | Q(pk__in=voter.roles.values("group"))
-    )
+    return Group.objects.all() if voter.is_admin else groups_seen_by(voter.pk)
 
 
 def visible_issues(voter: Voter) -> QuerySet[Issue]:
-    """Issues with `own_millionths`, the voter's weight on each one's roll, or None.
+    """Issues with `own_millionths`, the voter's weight on each one's roll, or None."""
+    return _all_issues(voter.pk) if voter.is_admin else issues_seen_by(voter.pk)
+
+
+def groups_seen_by(voter_id: int) -> QuerySet[Group]:
+    """`visible_groups` for someone who is no admin."""
+    memberships = Membership.objects.filter(CURRENT, voter=voter_id)
+    return Group.objects.filter(
+        Q(pk__in=memberships.values("group")) | Q(pk__in=_offices(voter_id))
+    )
+
+
+def issues_seen_by(voter_id: int) -> QuerySet[Issue]:
+    """`visible_issues` for someone who is no admin.
 
     Only those who hold an office see what never opened. Someone who has left a group keeps the
     issues whose roll they are on.
     """
-    issues = with_own_weight(Issue.objects.select_related("topic__group"), voter)
-    if voter.is_admin:
-        return issues
-    return issues.filter(
-        Q(topic__group__in=voter.roles.values("group"))
-        | Q(topic__group__in=visible_groups(voter), opened_at__isnull=False)
+    return _all_issues(voter_id).filter(
+        Q(topic__group__in=_offices(voter_id))
+        | Q(topic__group__in=groups_seen_by(voter_id), opened_at__isnull=False)
         | Q(own_millionths__isnull=False)
     )
 
 
+def _all_issues(voter_id: int) -> QuerySet[Issue]:
+    return with_own_weight(Issue.objects.select_related("topic__group"), voter_id)
+
+
+def _offices(voter_id: int) -> QuerySet[Role, int]:
+    return Role.objects.filter(voter=voter_id).values_list("group", flat=True)
+
+
 def _holds(voter: Voter, group: Group, kind: Role.Kind) -> bool:
-    return Role.objects.filter(group=group, voter=voter, kind=kind).exists()
+    return kind in _roles(group.pk, voter.pk)
+
+
+@prepared
+def _roles(group_id: int, voter_id: int) -> QuerySet[Role, str]:
+    return Role.objects.filter(group=group_id, voter=voter_id).values_list("kind", flat=True)
+
+
+@prepared
+def _current_membership(group_id: int, voter_id: int) -> QuerySet[Membership, int]:
+    memberships = Membership.objects.filter(CURRENT, group=group_id, voter=voter_id)
+    return memberships.values_list("pk", flat=True)

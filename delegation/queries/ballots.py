@@ -3,8 +3,9 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from delegation.models import Ballot, Issue, Voter
+from delegation.models import Ballot, Issue, Option, Voter
 from delegation.models.history import CURRENT
+from delegation.prepared import first, prepared
 
 
 def latest_ballots(issue: Issue) -> QuerySet[Ballot]:
@@ -15,8 +16,19 @@ def latest_ballots(issue: Issue) -> QuerySet[Ballot]:
     return Ballot.objects.filter(CURRENT, issue=issue)
 
 
+def latest_ballot(issue: Issue, voter: Voter) -> Ballot | None:
+    """The voter's last version, which may be a withdrawal."""
+    return first(_latest_ballot(issue.pk, voter.pk))
+
+
 def current_ballot(issue: Issue, voter: Voter) -> Ballot | None:
-    return latest_ballots(issue).filter(voter=voter, withdrawn=False).first()
+    latest = latest_ballot(issue, voter)
+    return None if latest is None or latest.withdrawn else latest
+
+
+@prepared
+def option_ids(issue_id: int) -> QuerySet[Option, int]:
+    return Option.objects.filter(issue=issue_id).values_list("pk", flat=True)
 
 
 def tiers_of(content: Mapping[str, Any]) -> list[list[int]]:
@@ -26,3 +38,8 @@ def tiers_of(content: Mapping[str, Any]) -> list[list[int]]:
     if "approve" in content:
         return [content["approve"]]
     return list(content.get("ranking", []))
+
+
+@prepared
+def _latest_ballot(issue_id: int, voter_id: int) -> QuerySet[Ballot]:
+    return Ballot.objects.filter(CURRENT, issue=issue_id, voter=voter_id)

@@ -1,13 +1,18 @@
 """Fetch what a request names. To an outsider, a group and its issues do not exist."""
 
+from django.db.models import QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from delegation.models import Group, Issue, Topic, Voter
-from delegation.queries.access import visible_groups, visible_issues
+from delegation.prepared import Row, prepared
+from delegation.queries.access import groups_seen_by, issues_seen_by, visible_groups, visible_issues
 
 
 def get_group(voter: Voter, slug: str) -> Group:
-    return get_object_or_404(visible_groups(voter), slug=slug)
+    if voter.is_admin:
+        return get_object_or_404(Group, slug=slug)
+    return one_or_404(_group_seen_by(voter.pk, slug))
 
 
 def get_topic(voter: Voter, topic_id: int) -> Topic:
@@ -16,4 +21,22 @@ def get_topic(voter: Voter, topic_id: int) -> Topic:
 
 
 def get_issue(voter: Voter, issue_id: int) -> Issue:
-    return get_object_or_404(visible_issues(voter), pk=issue_id)
+    if voter.is_admin:
+        return get_object_or_404(visible_issues(voter), pk=issue_id)
+    return one_or_404(_issue_seen_by(voter.pk, issue_id))
+
+
+def one_or_404(rows: list[Row]) -> Row:
+    if not rows:
+        raise Http404
+    return rows[0]
+
+
+@prepared
+def _group_seen_by(voter_id: int, slug: str) -> QuerySet[Group]:
+    return groups_seen_by(voter_id).filter(slug=slug)
+
+
+@prepared
+def _issue_seen_by(voter_id: int, issue_id: int) -> QuerySet[Issue]:
+    return issues_seen_by(voter_id).filter(pk=issue_id)

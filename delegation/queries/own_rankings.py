@@ -111,7 +111,7 @@ def wider_scopes(scope: Scope) -> list[Scope]:
 def issues_to_delegate(voter: Voter, scope: Scope) -> QuerySet[Issue]:
     """The open issues within a scope on which this voter has a vote that can be delegated."""
     lookup = {Group: "topic__group", Topic: "topic", Issue: "pk"}[type(scope)]
-    return with_own_weight(Issue.objects.select_related("topic__group"), voter).filter(
+    return with_own_weight(Issue.objects.select_related("topic__group"), voter.pk).filter(
         open_at(timezone.now()),
         Q(own_millionths__isnull=False),
         allows_delegation=True,

@@ -75,7 +75,7 @@ def record_on(issues: Iterable[Issue], voter: Voter) -> list[PublicBallot]:
 
 def _closed_issues(group: Group, voter: Voter) -> QuerySet[Issue]:
     closed = Issue.objects.filter(topic__group=group, state=Issue.State.CLOSED)
-    return with_own_weight(closed, voter).filter(Q(own_millionths__isnull=False))
+    return with_own_weight(closed, voter.pk).filter(Q(own_millionths__isnull=False))
 
 
 def _ballots(voter: Voter) -> QuerySet[Ballot]:

@@ -5,14 +5,11 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
-import numpy as np
-from django.db.models import Exists, IntegerField, OuterRef, Q, QuerySet
-from django.db.models.functions import Coalesce
-from numpy.typing import NDArray
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from delegation.database import integer_rows
 from delegation.models import Declination, Issue, RankedDelegate, Ranking, Scope, Voter
 from delegation.models.history import CURRENT, held_at
+from delegation.prepared import first, prepared
 
 
 class Delegate(NamedTuple):
@@ -29,11 +26,12 @@ class AppliedRanking(NamedTuple):
 
 def latest_ranking(scope: Scope, voter: Voter) -> Ranking | None:
     """The voter's last version for exactly this scope, which may be a withdrawal."""
-    return Ranking.objects.filter(CURRENT, voter=voter, **Ranking.key(scope)).first()
+    key = Ranking.key(scope)
+    return first(_latest_ranking(int(key["level"]), key["scope_id"], voter.pk))
 
 
 def delegates_of(ranking: Ranking) -> list[Delegate]:
-    return [Delegate(*row) for row in ranking.delegates.values_list("delegate_id", "rank", "share")]
+    return [Delegate(*row) for row in _delegate_rows(ranking.pk)]
 
 
 def applied_rankings(
@@ -55,24 +53,6 @@ def applied_rankings(
         voter_id: AppliedRanking(ranking_id, level, delegates[ranking_id])
         for voter_id, ranking_id, level in widest_first
     }
-
-
-def applied_delegations(issue: Issue) -> NDArray[np.int64]:
-    """`applied_rankings` for a whole roll: rows of (voter id, delegate id, rank, share or 1)."""
-    # An outer join, so that "do not delegate here" leaves a row too, with no delegate.
-    rows = integer_rows(
-        candidate_rankings(issue).values_list(
-            "level",
-            "voter_id",
-            Coalesce("delegates__delegate_id", 0, output_field=IntegerField()),
-            Coalesce("delegates__rank", 0),
-            Coalesce("delegates__share", 1),
-        )
-    )
-    levels, voter_ids, delegate_ids = rows.T[:3]
-    narrowest = np.zeros(voter_ids.max(initial=0) + 1, dtype=np.int64)
-    np.maximum.at(narrowest, voter_ids, levels)
-    return rows[(levels == narrowest[voter_ids]) & (delegate_ids > 0), 1:]
 
 
 def candidate_rankings(issue: Issue) -> QuerySet[Ranking]:
@@ -120,3 +100,14 @@ def _lapsed(issue: Issue) -> Q:
     # "Do not delegate here" never lapses: that would hand the vote to the wider ranking.
     has_delegates = Exists(RankedDelegate.objects.filter(ranking=OuterRef("pk")))
     return Q(has_delegates, started_at__lt=issue.rankings_lapse_before)
+
+
+@prepared
+def _latest_ranking(level: int, scope_id: int, voter_id: int) -> QuerySet[Ranking]:
+    return Ranking.objects.filter(CURRENT, level=level, scope_id=scope_id, voter=voter_id)
+
+
+@prepared
+def _delegate_rows(ranking_id: int) -> QuerySet[RankedDelegate, tuple[int, int, int | None]]:
+    rows = RankedDelegate.objects.filter(ranking=ranking_id)
+    return rows.values_list("delegate_id", "rank", "share")

@@ -3,11 +3,12 @@
 from collections.abc import Collection
 from fractions import Fraction
 
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, When
 
 from delegation.database import integer_rows
 from delegation.models import Correction, Issue, Membership, Voter
 from delegation.models.history import CURRENT, held_at
+from delegation.prepared import first, prepared
 from delegation.weights import from_millionths
 
 
@@ -31,23 +32,29 @@ def issue_roll(issue: Issue, *, among: Collection[int] | None = None) -> dict[in
 
 
 def weight_on_roll(issue: Issue, voter: Voter) -> Fraction | None:
-    millionths = issue_roll(issue, among=[voter.pk]).get(voter.pk)
+    millionths = first(_own_millionths(issue.pk, voter.pk))
     return None if millionths is None else from_millionths(millionths)
 
 
-def with_own_weight(issues: QuerySet[Issue], voter: Voter) -> QuerySet[Issue]:
+def with_own_weight(issues: QuerySet[Issue], voter_id: int) -> QuerySet[Issue]:
     """Annotate `own_millionths`: `issue_roll` for one voter and many issues, in one query."""
     opening = OuterRef("opened_at")
     membership = Membership.objects.filter(
         CURRENT | Q(ended_at__gte=opening),
         started_at__lt=opening,
         group=OuterRef("topic__group"),
-        voter=voter,
+        voter=voter_id,
     )
-    corrections = Correction.objects.filter(issue=OuterRef("pk"), voter=voter).order_by("-pk")
+    corrections = Correction.objects.filter(issue=OuterRef("pk"), voter=voter_id).order_by("-pk")
     return issues.annotate(
         own_millionths=Case(
             When(Exists(corrections), then=Subquery(corrections.values("weight_millionths")[:1])),
             default=Subquery(membership.values("weight_millionths")[:1]),
         )
     )
+
+
+@prepared
+def _own_millionths(issue_id: int, voter_id: int) -> QuerySet[Issue, int | None]:
+    issues = with_own_weight(Issue.objects.filter(pk=issue_id), voter_id)
+    return issues.values_list(F("own_millionths"), flat=True)

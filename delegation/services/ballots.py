@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from delegation.errors import InvalidError
 from delegation.models import Ballot, Issue, Voter
-from delegation.queries.ballots import latest_ballots
+from delegation.queries.ballots import latest_ballot, option_ids
 from delegation.services.revisions import raise_revisions
 from delegation.services.voting import begin_write, require_on_roll, require_open, supersede
 
@@ -25,8 +25,10 @@ def cast_ballot(*, voter: Voter, issue: Issue, content: Mapping[str, Any]) -> Ba
     require_open(issue, at)
     require_on_roll(voter, issue)
     checked = _checked_content(issue, content)
-    sequence = supersede(latest_ballots(issue).filter(voter=voter).first(), at)
-    ballot = issue.ballots.create(voter=voter, content=checked, sequence=sequence, started_at=at)
+    sequence = supersede(latest_ballot(issue, voter), at)
+    ballot = Ballot.objects.create(
+        issue=issue, voter=voter, content=checked, sequence=sequence, started_at=at
+    )
     raise_revisions(issue, at=at)
     return ballot
 
@@ -37,7 +39,7 @@ def withdraw_ballot(*, voter: Voter, issue: Issue) -> Ballot | None:
     at = begin_write(voter, issue.group)
     require_open(issue, at)
     require_on_roll(voter, issue)
-    latest = latest_ballots(issue).filter(voter=voter).first()
+    latest = latest_ballot(issue, voter)
     if latest is None or latest.withdrawn:
         return latest
     withdrawal = issue.ballots.create(
@@ -62,7 +64,7 @@ def _checked_content(issue: Issue, content: Mapping[str, Any]) -> dict[str, Any]
         raise InvalidError(_("Choose at least one option, or abstain."), field=key)
 
     named = [option_id for tier in tiers for option_id in tier]
-    offered = set(issue.options.values_list("pk", flat=True))
+    offered = set(option_ids(issue.pk))
     if not all(type(option_id) is int and option_id in offered for option_id in named):
         raise InvalidError(_("That is not one of this issue’s options."), field=key)
     if len(set(named)) < len(named):

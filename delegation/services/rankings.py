@@ -3,12 +3,23 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from delegation.errors import ConflictError, ForbiddenError, InvalidError
-from delegation.models import Group, Issue, RankedDelegate, Ranking, Scope, Voter
+from delegation.models import (
+    Declination,
+    Group,
+    Issue,
+    Membership,
+    RankedDelegate,
+    Ranking,
+    Scope,
+    Voter,
+)
 from delegation.models.history import CURRENT
 from delegation.models.rankings import group_of
+from delegation.prepared import prepared
 from delegation.queries.access import is_member
 from delegation.queries.rankings import Delegate, delegates_of, latest_ranking
 from delegation.queries.rolls import issue_roll
@@ -94,6 +105,8 @@ def check_shape(voter_id: int, delegates: Sequence[Delegate]) -> None:
 def check_delegates(scope: Scope, delegate_ids: set[int]) -> None:
     """Refuse people who cannot be chosen as delegates in this scope."""
     group = group_of(scope)
+    if not delegate_ids or len(_willing_members(group.pk, *delegate_ids)) == len(delegate_ids):
+        return
     members = group.memberships.filter(CURRENT, voter__in=delegate_ids)
     foreign = delegate_ids - set(members.values_list("voter_id", flat=True))
     if foreign and isinstance(scope, Issue):
@@ -146,6 +159,14 @@ def _add_version(
     )
     raise_revisions(scope, at=at)
     return ranking
+
+
+@prepared
+def _willing_members(group_id: int, *voter_ids: int) -> QuerySet[Membership, int]:
+    named = Q(*(Q(voter=voter_id) for voter_id in voter_ids), _connector=Q.OR)
+    declines = Declination.objects.filter(CURRENT, group=group_id, voter=OuterRef("voter"))
+    members = Membership.objects.filter(CURRENT, named, ~Exists(declines), group=group_id)
+    return members.values_list("voter_id", flat=True)
 
 
 def _invalid(message: str) -> InvalidError:

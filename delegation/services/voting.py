@@ -1,13 +1,16 @@
 """What every write by a voter has in common."""
 
 from datetime import datetime
+from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from delegation import database
 from delegation.errors import ConflictError, ForbiddenError
 from delegation.models import Group, Issue, Voter
 from delegation.models.history import ReceiptedVersion
+from delegation.prepared import prepared
 from delegation.queries.rolls import weight_on_roll
 
 
@@ -20,7 +23,8 @@ def begin_write(voter: Voter, group: Group) -> datetime:
 
 def require_open(issue: Issue, at: datetime) -> None:
     """Check the issue as it is now: it may have closed while the caller waited for the lock."""
-    issue.refresh_from_db(fields=["state", "opened_at", "deadline", "closed_at"])
+    for state in _state_of(issue.pk):  # none if a draft was deleted
+        issue.state, issue.opened_at, issue.deadline, issue.closed_at = state
     if issue.state == Issue.State.DRAFT:
         raise ConflictError(_("This issue has not opened yet."))
     if issue.state == Issue.State.CANCELLED:
@@ -41,3 +45,9 @@ def supersede(latest: ReceiptedVersion | None, at: datetime) -> int:
     latest.ended_at = at
     latest.save(update_fields=["ended_at"])
     return latest.sequence + 1
+
+
+@prepared
+def _state_of(issue_id: int) -> QuerySet[Issue, Any]:
+    issues = Issue.objects.filter(pk=issue_id)
+    return issues.values_list("state", "opened_at", "deadline", "closed_at")

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from delegation.models import Group, Issue, Scope, Topic, Voter
-from delegation.queries.lookups import get_group, get_issue, get_topic
+from delegation.prepared import prepared
+from delegation.queries.lookups import get_group, get_issue, get_topic, one_or_404
 
 
 def visible_scope(voter: Voter, route: dict[str, Any]) -> Scope:
@@ -40,7 +42,17 @@ def issue_to_write(voter: Voter, issue_id: int) -> Iterator[Issue]:
 
 def _any_scope(route: dict[str, Any]) -> Scope:
     if "slug" in route:
-        return get_object_or_404(Group, slug=route["slug"])
+        return one_or_404(_group(route["slug"]))
     if "topic_id" in route:
         return get_object_or_404(Topic.objects.select_related("group"), pk=route["topic_id"])
-    return get_object_or_404(Issue.objects.select_related("topic__group"), pk=route["issue_id"])
+    return one_or_404(_issue(route["issue_id"]))
+
+
+@prepared
+def _group(slug: str) -> QuerySet[Group]:
+    return Group.objects.filter(slug=slug)
+
+
+@prepared
+def _issue(issue_id: int) -> QuerySet[Issue]:
+    return Issue.objects.select_related("topic__group").filter(pk=issue_id)

@@ -8,6 +8,7 @@ import numpy as np
 from django.db.models import F, Q, QuerySet
 
 from delegation.models import Issue
+from delegation.prepared import first, prepared
 from tally.assigning import Integers, Turnout
 from tally.models import StoredAssignment
 from tally.rule import Assignment
@@ -40,14 +41,13 @@ _in_memory_lock = threading.Lock()
 
 def load_assignment(issue: Issue) -> LoadedAssignment | None:
     """None until the worker has stored one. It is behind if its revision is not the issue's."""
-    stored = StoredAssignment.objects.filter(issue=issue)
-    computed_at = stored.values_list("computed_at", flat=True).first()
+    computed_at = first(_computed_at(issue.pk))
     if computed_at is None:
         return None
     loaded = _in_memory.get(issue.pk)
     # Whoever changes a stored assignment renews `computed_at`, which retires the copy here.
     if loaded is None or loaded.computed_at != computed_at:
-        loaded = _load(stored.get())
+        loaded = _load(StoredAssignment.objects.get(issue=issue))
     with _in_memory_lock:
         _in_memory.pop(issue.pk, None)
         if loaded is not None:
@@ -73,6 +73,11 @@ def issues_behind() -> QuerySet[Issue]:
         Q(assignment=None) | Q(assignment__revision__lt=F("revision")),
         state__in=[Issue.State.OPEN, Issue.State.CLOSED],
     )
+
+
+@prepared
+def _computed_at(issue_id: int) -> QuerySet[StoredAssignment, datetime]:
+    return StoredAssignment.objects.filter(issue=issue_id).values_list("computed_at", flat=True)
 
 
 def _load(stored: StoredAssignment) -> LoadedAssignment | None:

@@ -5,7 +5,8 @@ import numpy as np
 from delegation.database import integer_rows
 from delegation.models import Issue
 from delegation.queries.ballots import latest_ballots
-from delegation.queries.rankings import applied_delegations, declining_delegates
+from delegation.queries.delegations import applied_delegations
+from delegation.queries.rankings import declining_delegates
 from delegation.queries.rolls import issue_roll
 from tally.assigning import Integers, Network
 

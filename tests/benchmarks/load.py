@@ -1,6 +1,6 @@
 """The whole site under load, on servers of its own on loopback. Linux only.
 
-python -m tests.benchmarks.load [--members N] [--embedded] [--rate N] [--seconds N]
+python -m tests.benchmarks.load [--members N] [--embedded] [--rate N] [--seconds N] [--only …]
 """
 
 import os
@@ -15,6 +15,7 @@ import django
 
 from tests.support.servers import PostgreSQL, Redis, Site
 
+PARTS = ("quiet", "writes", "close", "issues")
 GUNICORN = ("--workers=2", "--threads=4")
 
 
@@ -40,12 +41,13 @@ def measure(site, options):
     baselines = scenarios.baselines(vote)
     for name, seconds in baselines.items():
         print(f"{name:52}{seconds * 1000:10.2f} ms")
-    for name, seconds, baseline in chain(
-        scenarios.quiet_site(vote),
-        scenarios.steady_writes(vote, options.rate, options.seconds),
-        scenarios.closing(vote),
-        scenarios.many_issues(vote),
-    ):
+    parts = {
+        "quiet": scenarios.quiet_site(vote),
+        "writes": scenarios.steady_writes(vote, options.rate, options.seconds),
+        "close": scenarios.closing(vote),
+        "issues": scenarios.many_issues(vote),
+    }
+    for name, seconds, baseline in chain(*(parts[part] for part in options.only)):
         ratio = seconds / baselines[baseline]
         print(f"{name:52}{seconds * 1000:10.0f} ms {ratio:8.1f} × {baseline}", flush=True)
     for name, process in processes.items():
@@ -60,6 +62,7 @@ def main():
     parser.add_argument("--embedded", action="store_true", help="SQLite and `serve` alone")
     parser.add_argument("--rate", type=int, default=100, help="writes a second")
     parser.add_argument("--seconds", type=int, default=60, help="of steady writing")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     options = parser.parse_args()
 
     with ExitStack() as stack:

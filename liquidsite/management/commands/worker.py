@@ -1,3 +1,4 @@
+import os
 from argparse import ArgumentParser
 from typing import Any
 
@@ -5,6 +6,9 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
 from liquidsite.celery import app, load_tasks
+
+# Under steady voting a worker never rests. On a shared machine, taking ballots comes first.
+NICENESS = 5
 
 
 class Command(BaseCommand):
@@ -18,6 +22,7 @@ class Command(BaseCommand):
             message = "Set REDIS_URL first. Without it, `serve` runs the worker itself."
             raise CommandError(message, returncode=2)
         load_tasks()
+        os.nice(NICENESS)
         app.worker_main(
             [
                 "worker",
