@@ -14,6 +14,11 @@ def fold(text: str) -> str:
     return " ".join(letters.translate(_PLAIN_LETTERS).split())
 
 
+def printable(text: str) -> str:
+    """Put a space for each character that a database might refuse to search for."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def normalize_email(email: str) -> str:
     """One spelling per mailbox. Chromium sends a typed müller.example as xn--mller-kva.example."""
     address = email.strip().lower()

@@ -8,7 +8,7 @@ from contextlib import nullcontext, suppress
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
-from django.core.management import CommandError, call_command
+from django.core.management import BaseCommand, CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError
 from waitress.server import create_server
@@ -19,8 +19,15 @@ LOOPBACK = "127.0.0.1"
 THREADS = 8
 
 
-def add_port_argument(parser: ArgumentParser) -> None:
-    parser.add_argument("--port", type=_port, default=8000, help="default: 8000")
+class ServingCommand(BaseCommand):
+    """What `serve` and `demo` share."""
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=_port, default=8000, help="default: 8000")
+
+    def say(self, line: str) -> None:
+        self.stdout.write(line)
+        self.stdout.flush()
 
 
 def serve(host: str, port: int, *, prepare: Callable[[], None], say: Callable[[str], None]) -> None:

@@ -6,8 +6,7 @@ from fractions import Fraction
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from delegation.models import Issue, Option
-from delegation.models.settlements import Settlement
+from delegation.models import Issue, Option, Settlement
 from delegation.templatetags.amounts import bound, weight
 from delegation.wording import share_text
 from tally.percentages import percentage

@@ -20,7 +20,6 @@ from liquidsite.settings import *  # noqa: E402, F403
 from liquidsite.settings import DATABASES  # noqa: E402
 
 SITE_URL = "http://testserver"
-PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # spares each test client a scan of all static files
 
 if "sqlite" in DATABASES["default"]["ENGINE"]:

@@ -6,7 +6,7 @@ from rest_framework.response import Response
 from delegation.api.base import Endpoint
 from delegation.api.fields import Id, Instant, Integer, Shape, Text
 from delegation.api.paging import Paging
-from delegation.models.mail import Letter, Mailing
+from delegation.models import Letter, Mailing
 from delegation.queries import mail
 from delegation.queries.restricted import organized_group
 from delegation.services import invitations, outbox

@@ -11,10 +11,10 @@ from delegation.files._numbers import Numbers, is_number
 from delegation.files._problems import Problems, gather_problems, shown
 from delegation.files._source import Source
 from delegation.files._table import read_table
+from delegation.weights import MAX_WEIGHT, MILLION
 
 MAX_NAME_LENGTH = 150
-MAX_WEIGHT = 10**9
-WEIGHT_STEP = Fraction(1, 10**6)
+WEIGHT_STEP = Fraction(1, MILLION)
 
 LOOKS_LIKE_ADDRESS = re.compile(r"[^\s@,;|]+@[^\s@,;|]+|[^<>@]*<[^<>]+>")
 

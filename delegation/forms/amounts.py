@@ -8,6 +8,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from delegation.weights import MILLION
+
 _DECIMAL = r"[0-9]{1,12}(?:[.,][0-9]{1,12})?"
 _FRACTION = re.compile(r"([0-9]{1,12})[/⁄]([0-9]{1,12})")
 
@@ -39,7 +41,7 @@ class WeightField(forms.Field):
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, Fraction):
             return value
-        whole, millionths = divmod(int(value * 10**6), 10**6)
+        whole, millionths = divmod(int(value * MILLION), MILLION)
         text = f"{whole}.{millionths:06}".rstrip("0").rstrip(".")
         return f"{text}0" if _could_be_thousands(text) else text
 

@@ -1,9 +1,13 @@
-from delegation.models import imports, mail, profiles, settlements, tokens  # noqa: F401
 from delegation.models.ballots import Ballot
 from delegation.models.groups import Declination, Group, Membership, Role, Topic
+from delegation.models.imports import Upload
 from delegation.models.issues import Correction, Issue, Option
 from delegation.models.log import LogEntry
+from delegation.models.mail import Letter, Mailing, OptOut
+from delegation.models.profiles import Profile
 from delegation.models.rankings import RankedDelegate, Ranking, Scope
+from delegation.models.settlements import Settlement
+from delegation.models.tokens import Token
 from delegation.models.voters import Voter
 
 __all__ = [
@@ -12,13 +16,20 @@ __all__ = [
     "Declination",
     "Group",
     "Issue",
+    "Letter",
     "LogEntry",
+    "Mailing",
     "Membership",
+    "OptOut",
     "Option",
+    "Profile",
     "RankedDelegate",
     "Ranking",
     "Role",
     "Scope",
+    "Settlement",
+    "Token",
     "Topic",
+    "Upload",
     "Voter",
 ]

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 from django.db.models import Count, Min, QuerySet
 
-from delegation.models import Group, Voter
+from delegation.models import Group, Letter, Mailing, Voter
 from delegation.models.history import CURRENT
-from delegation.models.mail import OPTIONAL_KINDS, Letter, Mailing
+from delegation.models.mail import OPTIONAL_KINDS
 
 
 class Progress(NamedTuple):

@@ -8,7 +8,7 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
 
 from delegation.models import Group, Voter
 from delegation.models.history import CURRENT
-from delegation.text import fold
+from delegation.text import fold, printable
 from delegation.weights import MILLION, from_millionths
 
 MAX_WORDS = 6
@@ -55,8 +55,7 @@ def unerased_people() -> QuerySet[Voter]:
 
 def matching(people: QuerySet[Voter], text: str) -> QuerySet[Voter]:
     """Those whose name or address holds every word typed, in the order of their names."""
-    printable = "".join(char if char.isprintable() else " " for char in text)
-    for word in printable.split()[:MAX_WORDS]:
+    for word in printable(text).split()[:MAX_WORDS]:
         people = people.filter(
             Q(folded_name__contains=fold(word)) | Q(email__contains=word.lower())
         )

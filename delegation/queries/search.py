@@ -8,7 +8,7 @@ from delegation.models import Correction, Group, Issue, Membership, RankedDelega
 from delegation.models.history import CURRENT, held_at
 from delegation.models.rankings import group_of
 from delegation.queries.profiles import present_members
-from delegation.text import fold
+from delegation.text import fold, printable
 
 MAX_WORDS = 6
 MAX_LENGTH = 150
@@ -84,5 +84,4 @@ def _matching(voters: QuerySet[Voter], text: str) -> QuerySet[Voter]:
 
 
 def _folded(text: str) -> str:
-    readable = "".join(char if char.isprintable() else " " for char in text[:MAX_LENGTH])
-    return fold(readable.replace(",", " "))
+    return fold(printable(text[:MAX_LENGTH]).replace(",", " "))

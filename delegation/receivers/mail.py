@@ -1,7 +1,7 @@
 from django.dispatch import Signal, receiver
 
 from delegation import issue_signals
-from delegation.models.mail import Mailing
+from delegation.models import Mailing
 from delegation.services import announcements, mail_choices
 from delegation.signals import voter_erased
 

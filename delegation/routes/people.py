@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from delegation.models.imports import Upload
+from delegation.models import Upload
 from delegation.views import group_settings, groups, people, roll, uploads
 
 _roll = [

@@ -1,7 +1,6 @@
 """Who is told what when an issue's course changes."""
 
-from delegation.models import Correction, Issue
-from delegation.models.mail import Mailing
+from delegation.models import Correction, Issue, Mailing
 from delegation.queries.access import those_in_charge
 from delegation.queries.rankings import applied_rankings, candidate_rankings
 from delegation.services import outbox

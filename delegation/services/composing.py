@@ -10,9 +10,9 @@ from django.utils import timezone, translation
 from django.utils.crypto import salted_hmac
 
 from delegation import letters
-from delegation.models import Issue, Voter
+from delegation.models import Issue, Letter, Mailing, Voter
 from delegation.models.history import CURRENT
-from delegation.models.mail import OPTIONAL_KINDS, Letter, Mailing
+from delegation.models.mail import OPTIONAL_KINDS
 from delegation.queries.access import those_in_charge
 from delegation.queries.ballots import latest_ballots
 from delegation.queries.rolls import issue_roll

@@ -18,7 +18,7 @@ from django.db.models import QuerySet
 
 from delegation import database, doorbell
 from delegation.letters import one_line
-from delegation.models.mail import Letter, Mailing
+from delegation.models import Letter, Mailing
 from delegation.services import outbox
 from delegation.services.composing import Composer, still_concerned
 

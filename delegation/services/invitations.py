@@ -2,8 +2,7 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from delegation.models import Group, Voter
-from delegation.models.mail import Mailing
+from delegation.models import Group, Mailing, Voter
 from delegation.queries.access import require_organizer
 from delegation.services import log, outbox
 

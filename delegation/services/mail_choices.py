@@ -7,8 +7,8 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.translation import gettext as _
 
 from delegation.errors import InvalidError
-from delegation.models import Voter
-from delegation.models.mail import OPTIONAL_KINDS, OptOut
+from delegation.models import OptOut, Voter
+from delegation.models.mail import OPTIONAL_KINDS
 
 
 @transaction.atomic

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from delegation.models import Correction, Group, Issue, Voter
-from delegation.models.settlements import Settlement
+from delegation.models import Correction, Group, Issue, Settlement, Voter
 
 GAP = "[…]"  # no longer than what it replaces, so the text still fits its column
 

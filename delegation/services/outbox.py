@@ -9,8 +9,7 @@ from django.db import connection, transaction
 from django.db.models import Value
 
 from delegation import database
-from delegation.models import Group, Issue, Voter
-from delegation.models.mail import Letter, Mailing
+from delegation.models import Group, Issue, Letter, Mailing, Voter
 from delegation.queries.access import require_organizer
 from delegation.queries.rolls import issue_roll
 from delegation.services import log

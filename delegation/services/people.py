@@ -7,9 +7,8 @@ from django.utils.translation import gettext as _
 from delegation import database
 from delegation.errors import ConflictError, InvalidError
 from delegation.files import ERASED_DOMAIN
-from delegation.models import Group, Voter
+from delegation.models import Group, Upload, Voter
 from delegation.models.history import CURRENT
-from delegation.models.imports import Upload
 from delegation.queries.access import require_admin
 from delegation.queries.accounts import groups_of, require_account_manager, session_keys_of
 from delegation.services import log

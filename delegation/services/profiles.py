@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from delegation import database
 from delegation.errors import ForbiddenError, InvalidError
-from delegation.models import Group, Topic, Voter
+from delegation.models import Group, Profile, Topic, Voter
 from delegation.models.history import CURRENT
-from delegation.models.profiles import MAX_STATEMENT, Profile
+from delegation.models.profiles import MAX_STATEMENT
 from delegation.queries.access import is_member, require_organizer
 from delegation.services import log
 from delegation.services.ranking_mail import tell_of_declining

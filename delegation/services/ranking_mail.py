@@ -5,9 +5,8 @@ from datetime import datetime, timedelta
 from django.db.models import Exists, F, OuterRef, QuerySet
 
 from delegation import database
-from delegation.models import Group, Issue, Membership, RankedDelegate, Ranking
+from delegation.models import Group, Issue, Letter, Mailing, Membership, RankedDelegate, Ranking
 from delegation.models.history import CURRENT
-from delegation.models.mail import Letter, Mailing
 from delegation.queries.reconfirmation import asking_cutoff
 from delegation.services import outbox
 

@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from delegation import database
 from delegation.errors import ForbiddenError, InvalidError
-from delegation.models import Voter
-from delegation.models.tokens import SECRET_PREFIX, Token, digest_of
+from delegation.models import Token, Voter
+from delegation.models.tokens import SECRET_PREFIX, digest_of
 from delegation.services import log
 from delegation.services.validation import check_fields
 

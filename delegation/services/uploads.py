@@ -12,8 +12,7 @@ from django.utils.translation import gettext as _
 
 from delegation import database, doorbell
 from delegation.errors import ConflictError, RefusedError
-from delegation.models import Group, Voter
-from delegation.models.imports import Upload
+from delegation.models import Group, Upload, Voter
 from delegation.queries.access import require_organizer
 from delegation.services import imports
 

@@ -8,18 +8,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from delegation.forms.accounts import AccountForm, FirstAdminForm
 from delegation.queries.mail import wanted_kinds
 from delegation.queries.second_factor import needs_second_factor, second_factor_since
 from delegation.services import admins, mail_choices, own_account
-from delegation.views.base import refusals_on, signed_in
-
-page_with_form = require_http_methods(["GET", "HEAD", "POST"])
+from delegation.views.base import form_page, refusals_on, signed_in
 
 
-@page_with_form
+@form_page
 def account(request: HttpRequest) -> HttpResponse:
     voter = signed_in(request)
     saved = {"name": voter.name, "language": voter.language, "time_zone": voter.time_zone}
@@ -53,7 +51,7 @@ def sign_out_elsewhere(request: HttpRequest) -> HttpResponse:
 
 
 @login_not_required
-@page_with_form
+@form_page
 def first_run(request: HttpRequest, key: str) -> HttpResponse:
     admins.require_first_run(key)
     form = FirstAdminForm(request.POST or None)

@@ -7,15 +7,12 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods
 
 from delegation.errors import ConflictError
 from delegation.models import Issue
 from delegation.queries.lookups import get_issue
 from delegation.queries.restricted import organized_issue
 from delegation.views.base import refusals_on, signed_in
-
-form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 
 def issue_to_act_on(request: HttpRequest, issue_id: int, state: Issue.State | None = None) -> Issue:

@@ -10,8 +10,8 @@ from delegation.forms.lifecycle import CorrectionForm
 from delegation.models import Issue
 from delegation.queries import corrections
 from delegation.services.corrections import correct_roll
-from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
-from delegation.views.base import signed_in
+from delegation.views.acts import ask_then_act, issue_to_act_on, posted
+from delegation.views.base import form_page, signed_in
 
 MAX_SEARCH_LENGTH = 200
 

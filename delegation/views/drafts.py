@@ -14,8 +14,8 @@ from delegation.models import Group, Issue, Topic, Voter
 from delegation.queries.restricted import organized_group
 from delegation.services import drafts
 from delegation.services.groups import create_topic
-from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
-from delegation.views.base import refusals_on, signed_in
+from delegation.views.acts import ask_then_act, issue_to_act_on, posted
+from delegation.views.base import form_page, refusals_on, signed_in
 
 
 @form_page

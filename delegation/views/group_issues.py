@@ -1,4 +1,3 @@
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -7,7 +6,7 @@ from delegation.models.history import CURRENT
 from delegation.queries.access import can_organize
 from delegation.queries.issues import issues_by_state
 from delegation.queries.lookups import get_group
-from delegation.views.base import signed_in
+from delegation.views.base import requested_page, signed_in
 
 ENDED_PER_PAGE = 25
 
@@ -26,7 +25,7 @@ def group_issues(request: HttpRequest, slug: str) -> HttpResponse:
         "chosen_topic": topic,
         "open_issues": issues.open,
         "drafts": issues.drafts,
-        "page": Paginator(issues.ended, ENDED_PER_PAGE).get_page(request.GET.get("page")),
+        "page": requested_page(request, issues.ended, ENDED_PER_PAGE),
         "organizes": organizes,
         "needs_roll": organizes and not group.memberships.filter(CURRENT).exists(),
     }

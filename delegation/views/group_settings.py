@@ -7,17 +7,17 @@ from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from delegation.forms.groups import GroupSettingsForm, OfficerForm, TopicForm
 from delegation.models import Group, Role
 from delegation.queries.access import can_organize
 from delegation.queries.restricted import organized_group
 from delegation.services import groups
-from delegation.views.base import refusals_on, signed_in
+from delegation.views.base import form_page, refusals_on, signed_in
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def settings(request: HttpRequest, slug: str) -> HttpResponse:
     group = organized_group(signed_in(request), slug)
     if request.method != "POST":
@@ -41,7 +41,7 @@ def add_topic(request: HttpRequest, slug: str) -> HttpResponse:
     return _page(request, group, topic_form=form)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def edit_topic(request: HttpRequest, slug: str, topic_id: int) -> HttpResponse:
     group = organized_group(signed_in(request), slug)
     topic = get_object_or_404(group.topics, pk=topic_id)

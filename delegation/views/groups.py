@@ -6,13 +6,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from delegation.forms.groups import NewGroupForm
 from delegation.models.history import CURRENT
 from delegation.queries.access import require_admin, visible_groups
 from delegation.services.groups import create_group
-from delegation.views.base import refusals_on, signed_in
+from delegation.views.base import form_page, refusals_on, signed_in
 
 
 @require_safe
@@ -26,7 +26,7 @@ def groups(request: HttpRequest) -> HttpResponse:
     return render(request, "groups/groups.html", {"groups": listed})
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def new_group(request: HttpRequest) -> HttpResponse:
     actor = signed_in(request)
     require_admin(actor)

@@ -13,8 +13,8 @@ from delegation.forms.lifecycle import CancellationForm, ExtensionForm, OpeningF
 from delegation.models import Issue
 from delegation.queries.checklist import checklist
 from delegation.services import lifecycle
-from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
-from delegation.views.base import signed_in
+from delegation.views.acts import ask_then_act, issue_to_act_on, posted
+from delegation.views.base import form_page, signed_in
 
 
 @form_page

@@ -1,22 +1,21 @@
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.csrf import csrf_exempt
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from delegation.errors import InvalidError
 from delegation.forms.accounts import MailChoicesForm
 from delegation.letters import goes_to_console
-from delegation.models.mail import Letter
+from delegation.models import Letter
 from delegation.queries import mail
 from delegation.queries.restricted import organized_group
 from delegation.services import invitations, mail_choices, outbox
-from delegation.views.base import signed_in
+from delegation.views.base import form_page, requested_page, signed_in
 
 MAILINGS_PER_PAGE = 15
 LETTERS_PER_PAGE = 25
@@ -26,7 +25,7 @@ LETTERS_PER_PAGE = 25
 def group_mail(request: HttpRequest, slug: str) -> HttpResponse:
     group = organized_group(signed_in(request), slug)
     mailings = group.mailings.select_related("issue").order_by("-pk")
-    page = Paginator(mailings, MAILINGS_PER_PAGE).get_page(request.GET.get("page"))
+    page = requested_page(request, mailings, MAILINGS_PER_PAGE)
     context = {
         "group": group,
         "page": page,
@@ -44,7 +43,7 @@ def undelivered(request: HttpRequest, slug: str) -> HttpResponse:
     letters = mail.letters_in_trouble(group)
     context = {
         "group": group,
-        "page": Paginator(letters, LETTERS_PER_PAGE).get_page(request.GET.get("page")),
+        "page": requested_page(request, letters, LETTERS_PER_PAGE),
         "any_failed": letters.filter(state=Letter.State.FAILED).exists(),
     }
     return render(request, "outbox/undelivered.html", context)
@@ -75,7 +74,7 @@ def invite_the_rest(request: HttpRequest, slug: str) -> HttpResponse:
 
 @login_not_required
 @csrf_exempt  # the key in the path is the proof, and mail programs post here with no cookie
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def choices(request: HttpRequest, voter_id: int, key: str) -> HttpResponse:
     """The form shows what holds now, so a scanner that submits it untouched changes nothing."""
     voter = mail_choices.voter_with_key(voter_id, key)

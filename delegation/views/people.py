@@ -1,12 +1,11 @@
 """People across all groups: the admins' list, one account, and a voter's own data."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from delegation.forms.people import ErasureForm, IdentityForm
 from delegation.queries.access import require_admin
@@ -16,9 +15,7 @@ from delegation.queries.personal_data import personal_data
 from delegation.queries.restricted import managed_person
 from delegation.queries.second_factor import second_factor_since
 from delegation.services import own_account, people
-from delegation.views.base import refusals_on, signed_in
-
-PAGE_SIZE = 50
+from delegation.views.base import form_page, refusals_on, requested_page, signed_in
 
 
 @require_safe
@@ -26,16 +23,14 @@ def everyone(request: HttpRequest) -> HttpResponse:
     require_admin(signed_in(request))
     text = request.GET.get("q", "")
     context = {
-        "page": Paginator(matching(unerased_people(), text), PAGE_SIZE).get_page(
-            request.GET.get("page")
-        ),
+        "page": requested_page(request, matching(unerased_people(), text)),
         "admins": matching(unerased_people().filter(is_admin=True), ""),
         "text": text,
     }
     return render(request, "people/people.html", context)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def person(request: HttpRequest, voter_id: int) -> HttpResponse:
     actor, voter = signed_in(request), managed_person(signed_in(request), voter_id)
     form = IdentityForm(
@@ -76,7 +71,7 @@ def reset_second_factor(request: HttpRequest, voter_id: int) -> HttpResponse:
     return redirect("person", voter_id)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def erase(request: HttpRequest, voter_id: int) -> HttpResponse:
     actor, voter = signed_in(request), managed_person(signed_in(request), voter_id)
     form = ErasureForm(request.POST if request.method == "POST" else None)

@@ -1,11 +1,10 @@
 """Choosing whom to trust: the directory of members, and their profiles."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from delegation.errors import InvalidError
 from delegation.forms.profiles import DirectoryForm, ProfileForm
@@ -22,7 +21,7 @@ from delegation.services.profiles import (
     save_profile,
     set_declining,
 )
-from delegation.views.base import refusals_on, signed_in
+from delegation.views.base import form_page, refusals_on, requested_page, signed_in
 
 MEMBERS_PER_PAGE = 30
 ISSUES_PER_PAGE = 20
@@ -39,7 +38,7 @@ def directory(request: HttpRequest, slug: str) -> HttpResponse:
         members = members.filter(profiles__topics=topic)
     # With no filter the roll gives the same number, without a look at every voter.
     counted = members if any(form.cleaned_data.values()) else group.memberships.filter(CURRENT)
-    page = Paginator(range(counted.count()), MEMBERS_PER_PAGE).get_page(request.GET.get("page"))
+    page = requested_page(request, range(counted.count()), MEMBERS_PER_PAGE)
     shown = named_first(members, (page.number - 1) * MEMBERS_PER_PAGE, MEMBERS_PER_PAGE)
     context = {
         "group": group,
@@ -60,8 +59,7 @@ def member(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
     if not is_member(voter, group):
         return render(request, "members/former.html", context)
 
-    issues = Paginator(profiles.public_issues(group, voter), ISSUES_PER_PAGE)
-    page = issues.get_page(request.GET.get("page"))
+    page = requested_page(request, profiles.public_issues(group, voter), ISSUES_PER_PAGE)
     ranked_in = [
         scope
         for scope, ranking in own_rankings(reader, group).items()
@@ -89,7 +87,7 @@ def take_down_statement(request: HttpRequest, slug: str, voter_id: int) -> HttpR
     return redirect("member", slug, voter.pk)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def edit_profile(request: HttpRequest, slug: str) -> HttpResponse:
     voter = signed_in(request)
     group = get_group(voter, slug)

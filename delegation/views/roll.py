@@ -3,14 +3,13 @@
 from decimal import Decimal
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from delegation.forms.people import NewMemberForm, WeightForm
-from delegation.models.imports import Upload
+from delegation.models import Upload
 from delegation.queries.accounts import may_manage_account
 from delegation.queries.people import (
     current_members,
@@ -22,10 +21,8 @@ from delegation.queries.people import (
 )
 from delegation.queries.restricted import organized_group
 from delegation.services import members
-from delegation.views.base import refusals_on, signed_in
+from delegation.views.base import form_page, refusals_on, requested_page, signed_in
 from delegation.weights import MILLION
-
-PAGE_SIZE = 50
 
 
 @require_safe
@@ -33,7 +30,7 @@ def roll(request: HttpRequest, slug: str) -> HttpResponse:
     group = organized_group(signed_in(request), slug)
     text, former = request.GET.get("q", ""), bool(request.GET.get("former"))
     people = matching(former_members(group) if former else current_members(group), text)
-    page = Paginator(people, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, people)
     unfinished = [Upload.State.CHECKING, Upload.State.PREVIEWED, Upload.State.APPLYING]
     context = {
         "group": group,
@@ -47,7 +44,7 @@ def roll(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "roll/roll.html", context)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def add(request: HttpRequest, slug: str) -> HttpResponse:
     group = organized_group(signed_in(request), slug)
     form = NewMemberForm(request.POST if request.method == "POST" else None)
@@ -60,7 +57,7 @@ def add(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "roll/add.html", context)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def entry(request: HttpRequest, slug: str, voter_id: int) -> HttpResponse:
     actor, group = signed_in(request), organized_group(signed_in(request), slug)
     person = get_object_or_404(people_ever_on_roll(group), pk=voter_id)

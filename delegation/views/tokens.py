@@ -2,14 +2,14 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
 from delegation.forms.tokens import TokenForm
 from delegation.services.tokens import create_token, revoke_token
-from delegation.views.base import refusals_on, signed_in
+from delegation.views.base import form_page, refusals_on, signed_in
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def tokens(request: HttpRequest) -> HttpResponse:
     voter = signed_in(request)
     form = TokenForm(request.POST if request.method == "POST" else None)

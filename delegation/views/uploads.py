@@ -6,18 +6,17 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from delegation import database
 from delegation.files import Problem
 from delegation.forms.uploads import ConfirmationForm, RollUploadForm, UploadForm
-from delegation.models import Group
-from delegation.models.imports import Upload
+from delegation.models import Group, Upload
 from delegation.queries.restricted import organized_group
 from delegation.services import uploads
 from delegation.services.imports import Change, Summary
-from delegation.views.base import refusals_on, signed_in
+from delegation.views.base import form_page, refusals_on, signed_in
 
 FORMS: dict[str, type[UploadForm]] = {
     Upload.Kind.ROLL: RollUploadForm,
@@ -33,7 +32,7 @@ class Outcome(NamedTuple):
     examples: list[Change]
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def start(request: HttpRequest, slug: str, kind: Upload.Kind) -> HttpResponse:
     group = organized_group(signed_in(request), slug)
     form = FORMS[kind](request.POST, request.FILES) if request.method == "POST" else FORMS[kind]()

@@ -5,10 +5,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import resolve
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods
 
 from delegation.errors import InvalidError
 from delegation.models import Voter
+from delegation.views.base import form_page
 from liquidsite.demo.people import PERSONAS, address_of
 
 
@@ -21,7 +21,7 @@ def front_page(request: HttpRequest) -> HttpResponse:
 
 
 @login_not_required
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def choose_role(request: HttpRequest) -> HttpResponse:
     if request.method != "POST":
         return render(request, "demo.html", {"personas": PERSONAS})

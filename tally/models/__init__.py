@@ -1,6 +1,18 @@
-from tally.models import previews, recounts, rows  # noqa: F401
 from tally.models.assignments import StoredAssignment
 from tally.models.heartbeat import Heartbeat
-from tally.models.results import Result, Snapshot
+from tally.models.previews import Preview
+from tally.models.recounts import FirstChoiceCount, Recount
+from tally.models.results import Bundle, Result, Snapshot
+from tally.models.rows import StoredRow
 
-__all__ = ["Heartbeat", "Result", "Snapshot", "StoredAssignment"]
+__all__ = [
+    "Bundle",
+    "FirstChoiceCount",
+    "Heartbeat",
+    "Preview",
+    "Recount",
+    "Result",
+    "Snapshot",
+    "StoredAssignment",
+    "StoredRow",
+]

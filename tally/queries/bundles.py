@@ -3,8 +3,7 @@ from django.db.models import Q
 from delegation.models import Issue, Membership, Voter
 from delegation.queries.access import can_audit
 from tally.bundling import write_bundle
-from tally.models import Result
-from tally.models.results import Bundle
+from tally.models import Bundle, Result
 from tally.queries.assignments import LoadedAssignment, load_assignment
 from tally.queries.snapshots import load_archive
 

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 
 from delegation.models import Issue
 from tally.assigning import Turnout
-from tally.models import Result
-from tally.models.recounts import FirstChoiceCount
+from tally.models import FirstChoiceCount, Result
 from tally.queries.results import PublishedResult
 from tally.sealing.canonical import Document
 

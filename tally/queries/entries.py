@@ -13,7 +13,7 @@ from delegation.queries.ballots import tiers_of
 from delegation.queries.search import search_delegates
 from tally.assigning import Integers
 from tally.bundling import POSITION_TYPE
-from tally.models.results import Bundle
+from tally.models import Bundle
 from tally.queries.assignments import LoadedAssignment
 from tally.queries.names import names_of
 from tally.queries.snapshots import load_archive

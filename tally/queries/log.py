@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from delegation.models import Group, LogEntry
 from delegation.models.log import CHAIN_START
-from tally.models.results import Bundle
+from tally.models import Bundle
 from tally.sealing.canonical import LOG, VERSION, Document
 
 

@@ -9,7 +9,7 @@ from delegation.models import Ballot, Issue, Ranking, Scope, Voter
 from delegation.models.history import CURRENT
 from delegation.queries.own_rankings import applied_version, issues_to_delegate
 from tally.explain.trace import Trace
-from tally.models.previews import Preview
+from tally.models import Preview
 
 PATIENCE = timedelta(seconds=10)
 

@@ -3,7 +3,7 @@
 from delegation.models import Ballot, Issue, Ranking, Voter
 from delegation.queries.ballots import latest_ballots
 from delegation.queries.rankings import delegates_of, versions_in_force
-from tally.models.results import Bundle
+from tally.models import Bundle
 from tally.queries.receipts import receipt_of, site_signer
 from tally.queries.snapshots import load_archive
 from tally.sealing import merkle

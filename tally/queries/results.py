@@ -6,8 +6,7 @@ from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
 
-from delegation.models import Issue, Option, Voter
-from delegation.models.settlements import Settlement
+from delegation.models import Issue, Option, Settlement, Voter
 from delegation.queries.access import can_audit
 from tally.assigning import Turnout
 from tally.methods import Verdict

@@ -8,7 +8,7 @@ from delegation import doorbell
 from delegation.models import Issue
 from tally.explain.trace import Trace
 from tally.explain.tracing import trace_with_shares
-from tally.models.rows import StoredRow
+from tally.models import StoredRow
 from tally.queries.assignments import LoadedAssignment
 from tally.queries.counted import ballots_are_public, shares_by_option
 from tally.rule import OverBudget, fraction_from_text

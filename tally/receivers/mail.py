@@ -1,6 +1,6 @@
 from django.dispatch import receiver
 
-from delegation.models.mail import Mailing
+from delegation.models import Mailing
 from delegation.services import announcements
 from tally.signals import result_published
 

@@ -8,7 +8,7 @@ from delegation.errors import ConflictError, ForbiddenError
 from delegation.models import Issue, Voter
 from delegation.queries.access import visible_issues
 from delegation.services import log
-from tally.models.results import Bundle
+from tally.models import Bundle
 from tally.queries.assignments import LoadedAssignment
 from tally.queries.bundles import bundle_of, final_assignment, may_see_ballots, names_by_position
 from tally.queries.proofs import proof_of

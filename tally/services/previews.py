@@ -14,7 +14,7 @@ from delegation.models import Issue, Voter
 from delegation.queries.rankings import Delegate, declining_delegates
 from delegation.services.rankings import check_shape, require_may_rank
 from tally import offload
-from tally.models.previews import Preview
+from tally.models import Preview
 from tally.previewing import preview_outcome
 from tally.queries.networks import read_network
 from tally.rule import LimitExceeded, NoProof

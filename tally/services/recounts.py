@@ -11,9 +11,7 @@ from delegation.models import Issue, Voter
 from delegation.queries.access import can_audit
 from delegation.services import log
 from tally import auditing, offload
-from tally.models import Result, Snapshot, StoredAssignment
-from tally.models.recounts import FirstChoiceCount, Recount
-from tally.models.results import Bundle
+from tally.models import Bundle, FirstChoiceCount, Recount, Result, Snapshot, StoredAssignment
 from tally.queries.bundles import bundle_of
 from tally.queries.log import log_document
 from tally.queries.terms import terms_of

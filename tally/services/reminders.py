@@ -5,8 +5,7 @@ from datetime import datetime, timedelta
 from django.conf import settings
 
 from delegation import database
-from delegation.models import Issue
-from delegation.models.mail import Mailing
+from delegation.models import Issue, Mailing
 from delegation.services import outbox
 from tally.queries.assignments import load_assignment
 

@@ -5,8 +5,7 @@ from delegation.models import Issue
 from delegation.services import log
 from tally import offload
 from tally.bundling import SealedCount, count_and_seal
-from tally.models import Result
-from tally.models.results import Bundle
+from tally.models import Bundle, Result
 from tally.queries.receipts import site_signer
 from tally.sealing.canonical import fingerprint_of
 from tally.services.assignments import store_assignment

@@ -6,8 +6,7 @@ from delegation import database
 from delegation.models import Issue
 from tally import offload
 from tally.explain.tracing import trace_stored_vote
-from tally.models import StoredAssignment
-from tally.models.rows import StoredRow
+from tally.models import StoredAssignment, StoredRow
 from tally.queries.assignments import LoadedAssignment, load_assignment
 from tally.queries.counted import shares_by_option
 from tally.rule import NoProof, fraction_to_text

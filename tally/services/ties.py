@@ -7,8 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from delegation.errors import ConflictError, InvalidError
-from delegation.models import Issue, Voter
-from delegation.models.settlements import Settlement
+from delegation.models import Issue, Settlement, Voter
 from delegation.queries.issues import runoff_after
 from delegation.services.drafts import create_issue
 from delegation.services.organizing import begin_act, record_act

@@ -3,7 +3,6 @@
 from fractions import Fraction
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,7 +12,7 @@ from delegation.models import Issue
 from delegation.queries.access import can_organize
 from delegation.queries.checklist import checklist
 from delegation.queries.restricted import overseen_issue
-from delegation.views.base import signed_in
+from delegation.views.base import requested_page, signed_in
 from delegation.weights import from_millionths
 from tally.figures import LARGEST
 from tally.percentages import percentage
@@ -62,8 +61,7 @@ def isolated(request: HttpRequest, issue_id: int) -> HttpResponse:
     context: dict[str, Any] = {"issue": issue}
     voter_ids = isolated_voter_ids(issue) if issue.effective_state == Issue.State.OPEN else None
     if voter_ids is not None:
-        places = Paginator(range(len(voter_ids)), ISOLATED_PER_PAGE)
-        page = places.get_page(request.GET.get("page"))
+        page = requested_page(request, range(len(voter_ids)), ISOLATED_PER_PAGE)
         context |= {
             "page": page,
             "voters": voters_among(voter_ids[list(page)]),

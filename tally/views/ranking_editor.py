@@ -7,7 +7,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods
 
 from delegation.errors import ConflictError, InvalidError
 from delegation.forms.ranking_editor import WRITES, RankingEditor, number
@@ -19,24 +18,22 @@ from delegation.queries.own_rankings import ranking_for, scopes_within, wider_ra
 from delegation.queries.rankings import latest_ranking
 from delegation.services import rankings
 from delegation.templatetags.ranking_tags import editor_url
-from delegation.views.base import signed_in
+from delegation.views.base import form_page, signed_in
 from tally.queries.previews import Prospect, issues_to_preview, prospect_of
 from tally.services.previews import request_preview
 
-editor_methods = require_http_methods(["GET", "HEAD", "POST"])
 
-
-@editor_methods
+@form_page
 def group_ranking(request: HttpRequest, slug: str) -> HttpResponse:
     return _editor(request, lookups.get_group(signed_in(request), slug))
 
 
-@editor_methods
+@form_page
 def topic_ranking(request: HttpRequest, topic_id: int) -> HttpResponse:
     return _editor(request, lookups.get_topic(signed_in(request), topic_id))
 
 
-@editor_methods
+@form_page
 def issue_ranking(request: HttpRequest, issue_id: int) -> HttpResponse:
     issue = lookups.get_issue(signed_in(request), issue_id)
     if request.method != "POST" and issue.effective_state != Issue.State.OPEN:

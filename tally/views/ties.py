@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from delegation.errors import ConflictError
-from delegation.views.acts import ask_then_act, form_page, issue_to_act_on, posted
-from delegation.views.base import signed_in
+from delegation.views.acts import ask_then_act, issue_to_act_on, posted
+from delegation.views.base import form_page, signed_in
 from tally.forms.ties import SettlementForm
 from tally.queries.results import published_result
 from tally.services import ties

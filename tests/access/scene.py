@@ -11,9 +11,7 @@ from types import SimpleNamespace
 from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 
-from delegation.models import Role, Voter
-from delegation.models.imports import Upload
-from delegation.models.mail import Letter
+from delegation.models import Letter, Role, Upload, Voter
 from delegation.queries.rankings import Delegate
 from delegation.services import (
     ballots,

@@ -3,8 +3,7 @@ from django.apps import apps
 from django.db import IntegrityError, connection, transaction
 
 from delegation.models import LogEntry
-from tally.models import Result, Snapshot
-from tally.models.results import Bundle
+from tally.models import Bundle, Result, Snapshot
 from tests.support import build
 
 

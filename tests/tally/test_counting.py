@@ -5,17 +5,7 @@ import pytest
 
 from tally import counting, snapshot
 from tally.rule import Assignment, NoProof, _effort, assign, fraction_from_text
-
-RULES = {
-    "method": "majority",
-    "options": ["Yes", "No"],
-    "seats": 1,
-    "threshold": "1/2",
-    "threshold_inclusive": False,
-    "quorum": None,
-    "quorum_counts_abstentions": True,
-    "status_quo": None,
-}
+from tests.support.bundles import MOTION
 
 
 def count(**rules):
@@ -34,7 +24,7 @@ def count(**rules):
         voter(ballot={"choice": 0}),
         voter(ballot={"choice": 1}),
     ]
-    return counting.count_snapshot(snapshot.pack({"rules": RULES | rules, "voters": voters}))
+    return counting.count_snapshot(snapshot.pack({"rules": MOTION | rules, "voters": voters}))
 
 
 def error_bound(result):

@@ -2,18 +2,18 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import CommandError
 
 from delegation.models import Group
 from liquidsite import serving
 from liquidsite.demo.history import generate
 
 
-class Command(BaseCommand):
+class Command(serving.ServingCommand):
     help = "Serve a fictional cooperative, on data of its own and to this machine only."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        serving.add_port_argument(parser)
+        super().add_arguments(parser)
         parser.add_argument("--reset", action="store_true", help="forget all changes to the demo")
 
     def handle(self, *args: Any, port: int, reset: bool, **options: Any) -> None:
@@ -28,7 +28,3 @@ class Command(BaseCommand):
         if not Group.objects.exists():
             self.say("Making the sample cooperative…")
             generate()
-
-    def say(self, line: str) -> None:
-        self.stdout.write(line)
-        self.stdout.flush()

@@ -2,18 +2,17 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from django.core.management.base import BaseCommand
 
 from delegation.services.admins import first_run_path
 from liquidsite import serving
 
 
-class Command(BaseCommand):
+class Command(serving.ServingCommand):
     help = "Migrate the database and serve the site."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default=serving.LOOPBACK, help="default: this machine only")
-        serving.add_port_argument(parser)
+        super().add_arguments(parser)
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         serving.serve(host, port, prepare=self.offer_first_run, say=self.say)
@@ -22,7 +21,3 @@ class Command(BaseCommand):
         if path := first_run_path():
             self.say("This site has no admin yet. Create one with this link, which works once:")
             self.say(f"{settings.SITE_URL}{path}")
-
-    def say(self, line: str) -> None:
-        self.stdout.write(line)
-        self.stdout.flush()

@@ -1,7 +1,6 @@
 """Lists from the snapshot: the casters for members, and everybody for auditors."""
 
 import numpy as np
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -10,13 +9,11 @@ from delegation.models import Issue
 from delegation.queries.access import can_audit
 from delegation.queries.lookups import get_issue
 from delegation.queries.restricted import audited_issue
-from delegation.views.base import signed_in
+from delegation.views.base import requested_page, signed_in
 from tally.assigning import Integers
 from tally.queries.assignments import LoadedAssignment
 from tally.queries.entries import entries_at, heaviest_casters_first, matching
 from tally.services.bundles import look_at_ballots
-
-PAGE_SIZE = 50
 
 
 @require_safe
@@ -39,7 +36,7 @@ def _list(
 ) -> HttpResponse:
     text = request.GET.get("q", "")
     positions = matching(issue, loaded, order, text)
-    page = Paginator(range(len(positions)), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, range(len(positions)))
     context = {
         "issue": issue,
         "text": text,

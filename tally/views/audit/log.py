@@ -1,24 +1,21 @@
 import json
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from delegation.queries.restricted import audited_group
-from delegation.views.base import signed_in
+from delegation.views.base import requested_page, signed_in
 from tally.log_wording import lines_of
 from tally.queries.log import check_chain, entries_of, log_document
 from tally.views.audit.downloads import json_file
-
-PAGE_SIZE = 50
 
 
 @require_safe
 def page(request: HttpRequest, slug: str | None = None) -> HttpResponse:
     """A group's log, or with no slug the site's."""
     group = audited_group(signed_in(request), slug)
-    shown = Paginator(entries_of(group).reverse(), PAGE_SIZE).get_page(request.GET.get("page"))
+    shown = requested_page(request, entries_of(group).reverse())
     context = {
         "group": group,
         "page": shown,

@@ -10,9 +10,7 @@ from delegation.queries.restricted import audited_issue
 from delegation.queries.rolls import issue_roll
 from delegation.views.base import signed_in
 from delegation.weights import from_millionths
-from tally.models import Result
-from tally.models.recounts import FirstChoiceCount, Recount
-from tally.models.results import Bundle
+from tally.models import Bundle, FirstChoiceCount, Recount, Result
 from tally.queries.comparisons import Comparison, with_direct_votes_only, with_first_choices_only
 from tally.queries.health import worker_health
 from tally.queries.log import check_chain

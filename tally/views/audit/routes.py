@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from delegation.queries.restricted import audited_issue
-from delegation.views.base import signed_in
+from delegation.views.base import requested_page, signed_in
 from tally.queries.entries import entries_at
 from tally.queries.flows import arrivals_at, cycles_of, describe_cycles
 from tally.queries.rows import row_of
@@ -40,6 +39,6 @@ def voter(request: HttpRequest, issue_id: int, position: int) -> HttpResponse:
 def cycles(request: HttpRequest, issue_id: int) -> HttpResponse:
     issue = audited_issue(signed_in(request), issue_id)
     loaded = require_counted(issue)
-    page = Paginator(cycles_of(loaded), CYCLES_PER_PAGE).get_page(request.GET.get("page"))
+    page = requested_page(request, cycles_of(loaded), CYCLES_PER_PAGE)
     context = {"issue": issue, "page": page, "cycles": describe_cycles(loaded, list(page))}
     return render(request, "audit/cycles.html", context)

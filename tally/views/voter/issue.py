@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from delegation import database
 from delegation.errors import ConflictError, ForbiddenError
@@ -15,7 +15,7 @@ from delegation.queries.lookups import get_issue
 from delegation.queries.rolls import weight_on_roll
 from delegation.services.ballots import cast_ballot, withdraw_ballot
 from delegation.services.voting import require_on_roll, require_open
-from delegation.views.base import signed_in
+from delegation.views.base import form_page, signed_in
 from tally.forms.ballots import BallotForm, ballot_form
 from tally.queries.assignments import with_assignment_time
 from tally.views.voter import live
@@ -35,7 +35,7 @@ def poll(request: HttpRequest, issue_id: int) -> HttpResponse:
     return live.answer(request, version, lambda: standing_part(request, issue))
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_page
 def ballot(request: HttpRequest, issue_id: int) -> HttpResponse:
     voter = signed_in(request)
     issue = get_issue(voter, issue_id)

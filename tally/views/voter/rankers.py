@@ -1,5 +1,4 @@
 import numpy as np
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
@@ -7,11 +6,9 @@ from django.views.decorators.http import require_safe
 
 from delegation.errors import ForbiddenError
 from delegation.queries.lookups import get_issue
-from delegation.views.base import signed_in
+from delegation.views.base import requested_page, signed_in
 from tally.queries.reliance import arrivals_from, rankers_of
 from tally.queries.standing import standing_of
-
-PAGE_SIZE = 50
 
 
 @require_safe
@@ -23,7 +20,7 @@ def rankers(request: HttpRequest, issue_id: int) -> HttpResponse:
     if standing is None:
         raise ForbiddenError(_("You are not on the roll of this issue."))
     positions = rankers_of(issue, voter, standing.loaded) if standing.loaded else np.empty(0)
-    page = Paginator(range(len(positions)), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, range(len(positions)))
     shown = [int(positions[at]) for at in page]
     context = {
         "issue": issue,

@@ -1,7 +1,6 @@
 import pytest
 
-from delegation.models import Group
-from delegation.models.mail import Letter
+from delegation.models import Group, Letter
 from tests.support import build
 from tests.support.api import Api, ok, refusal
 

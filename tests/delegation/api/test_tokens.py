@@ -9,8 +9,7 @@ from django.core.management import CommandError, call_command
 from django.test import Client
 
 from delegation.errors import ForbiddenError, InvalidError
-from delegation.models import LogEntry
-from delegation.models.tokens import Token
+from delegation.models import LogEntry, Token
 from delegation.services import people, tokens
 from tests.support.api import Api, ok
 

@@ -3,8 +3,7 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 
-from delegation.models import Ranking
-from delegation.models.mail import Letter
+from delegation.models import Letter, Ranking
 
 
 @pytest.fixture

@@ -4,8 +4,7 @@ from fractions import Fraction
 import pytest
 from django.db import transaction
 
-from delegation.models import Issue, Voter
-from delegation.models.mail import Mailing
+from delegation.models import Issue, Mailing, Voter
 from delegation.services import lifecycle
 from delegation.services.corrections import correct_roll
 from delegation.services.delivery import deliver

@@ -5,8 +5,7 @@ from django.core.cache import cache
 from django.utils import timezone
 
 from delegation.errors import ForbiddenError
-from delegation.models import Group, Voter
-from delegation.models.mail import Letter, Mailing
+from delegation.models import Group, Letter, Mailing, Voter
 from delegation.queries.mail import backlog, mail_data
 from delegation.services import delivery, members, people
 from delegation.services.corrections import correct_roll

@@ -7,9 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from delegation.errors import ForbiddenError
-from delegation.models import Ballot, LogEntry, Voter
+from delegation.models import Ballot, Letter, LogEntry, Voter
 from delegation.models.history import CURRENT
-from delegation.models.mail import Letter
 from delegation.queries.rolls import issue_roll
 from delegation.services import groups, imports, invitations, members
 from delegation.services.imports import Change, FileRefusedError

@@ -4,8 +4,7 @@ import pytest
 from django.db.models import F
 from django.utils import timezone
 
-from delegation.models import Group, Membership, Ranking
-from delegation.models.mail import Letter, Mailing
+from delegation.models import Group, Letter, Mailing, Membership, Ranking
 from delegation.services import ranking_mail
 from delegation.services.composing import Composer
 from delegation.services.members import remove_member

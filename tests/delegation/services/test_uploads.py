@@ -4,8 +4,7 @@ import pytest
 from django.utils import timezone
 
 from delegation.errors import ConflictError
-from delegation.models import Role, Voter
-from delegation.models.imports import Upload
+from delegation.models import Role, Upload, Voter
 from delegation.services import groups, members, uploads
 from tests.support import build
 

@@ -1,8 +1,7 @@
 import pytest
 
 from delegation.errors import InvalidError
-from delegation.models import Topic
-from delegation.models.profiles import Profile
+from delegation.models import Profile, Topic
 from delegation.services import groups, members, profiles, tokens
 from delegation.services.validation import check_fields
 

@@ -3,8 +3,8 @@ import re
 import pytest
 from django.test import Client
 
-from delegation.models import Ballot, LogEntry
-from delegation.models.mail import OPTIONAL_KINDS, Letter
+from delegation.models import Ballot, Letter, LogEntry
+from delegation.models.mail import OPTIONAL_KINDS
 from delegation.queries.mail import wanted_kinds
 from delegation.services import groups, people
 from delegation.services.delivery import deliver

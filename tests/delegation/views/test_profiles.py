@@ -2,8 +2,7 @@ import pytest
 from django.urls import reverse
 
 from delegation.errors import InvalidError
-from delegation.models import LogEntry
-from delegation.models.profiles import Profile
+from delegation.models import LogEntry, Profile
 from delegation.queries.own_rankings import applied_ranking
 from delegation.queries.profiles import Attendance
 from delegation.services import ballots, groups

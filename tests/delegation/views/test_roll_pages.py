@@ -4,8 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from delegation.models import Group, Voter
-from delegation.models.imports import Upload
+from delegation.models import Group, Upload, Voter
 from delegation.queries.people import roll_size
 from delegation.services import groups, imports, uploads
 from tests.support import build

@@ -10,8 +10,7 @@ from delegation.models import Ballot, LogEntry, Ranking
 from delegation.services import lifecycle
 from delegation.services.people import erase_voter
 from tally import auditing
-from tally.models import Result
-from tally.models.recounts import Recount
+from tally.models import Recount, Result
 from tally.queries.assignments import load_assignment
 from tally.queries.receipts import receipt_of
 from tally.services import recounts

@@ -8,9 +8,7 @@ from django.contrib.sessions.models import Session
 from django.core.management import call_command
 from django.db import connection
 
-from delegation.models import Role
-from delegation.models.imports import Upload
-from delegation.models.profiles import Profile
+from delegation.models import Profile, Role, Upload
 from delegation.services import groups, imports, members, people, tokens, uploads
 from delegation.services.corrections import correct_roll
 from delegation.services.lifecycle import cancel_issue

@@ -8,7 +8,7 @@ from delegation.errors import ConflictError, ForbiddenError, InvalidError
 from delegation.queries.rankings import Delegate
 from delegation.services.profiles import set_declining
 from delegation.services.rankings import save_ranking
-from tally.models.previews import Preview
+from tally.models import Preview
 from tally.queries.previews import issues_to_preview, prospect_of
 from tally.queries.standing import standing_of
 from tally.services import previews

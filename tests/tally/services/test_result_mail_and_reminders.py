@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from delegation import database
-from delegation.models.mail import Mailing
+from delegation.models import Mailing
 from delegation.services import lifecycle, people
 from delegation.services.delivery import deliver
 from tally.queries.results import published_result

@@ -5,7 +5,7 @@ from django.test.utils import CaptureQueriesContext
 from delegation.models import Ranking
 from delegation.queries.rankings import Delegate, delegates_of, latest_ranking
 from delegation.services.profiles import set_declining
-from tally.models.previews import Preview
+from tally.models import Preview
 from tally.services.previews import compute_next_preview
 from tests.support import build
 

@@ -6,7 +6,7 @@ import pytest
 
 from delegation.services.corrections import correct_roll
 from delegation.services.people import erase_voter
-from tally.models.rows import StoredRow
+from tally.models import StoredRow
 from tally.queries import rows
 from tally.queries.standing import standing_of
 from tally.rule import NoProof
