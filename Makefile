@@ -5,20 +5,23 @@ PORT ?= 8000
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadgroup
 
-.PHONY: demo test test-servers lint bench bench-rule bench-site bench-parts messages lock
+.PHONY: demo test test-slow test-servers lint bench bench-rule bench-site bench-parts messages lock
 
 demo: .venv/run.installed
 	@LIQUIDSITE_DATA_DIR="$${LIQUIDSITE_DATA_DIR:-data}" exec $(BIN)/liquidsite demo --port $(PORT)
 
 test: .venv/dev.installed
-	$(PYTEST) $(TESTS)
+	$(PYTEST) $(or $(TESTS),-m "not slow")
+
+test-slow: .venv/dev.installed
+	$(PYTEST) -m slow
 
 # The site's tests again, on a PostgreSQL and a Redis of their own, with separate workers.
-WITHOUT_SITE := tests/faults tests/delegation/files $(addprefix tests/tally/,commands methods recount rule)
+WITHOUT_SITE := tests/delegation/files $(addprefix tests/tally/,commands methods recount rule)
 
 test-servers: .venv/dev.installed
 	$(BIN)/python -m tests.support.servers $(PYTEST) \
-		$(or $(TESTS),tests $(addprefix --ignore=,$(WITHOUT_SITE)))
+		$(or $(TESTS),-m "not slow" tests $(addprefix --ignore=,$(WITHOUT_SITE)))
 
 lint: export LIQUIDSITE_DATA_DIR = .venv/lint-data
 lint: .venv/dev.installed

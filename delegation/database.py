@@ -27,8 +27,7 @@ class Lock(IntEnum):
     MAIL = 5
     PREVIEW = 6
     ROW = 7
-    IMPORT = 8
-    RECOUNT = 9
+    RECOUNT = 8
 
 
 _claims_in_this_process: dict[int, int] = {}

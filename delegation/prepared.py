@@ -30,8 +30,8 @@ class _Slot(Expression):
         super().__init__(output_field=_FIELDS[kind])
         self.index = index
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return "%s", [self]
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
 
     def filled_from(self, values: tuple[Any, ...]) -> Any:
         return self.output_field.get_db_prep_value(values[self.index], connection)
@@ -49,7 +49,8 @@ def prepared(build: Callable[[*Values], QuerySet[Any, Row]]) -> Callable[[*Value
         slots: Any = [_Slot(index, kind) for index, kind in enumerate(kinds)]
         template = build(*slots)
         compiler = template.query.get_compiler(connection=connection)
-        return template, compiler, *compiler.as_sql()
+        sql, parameters = compiler.as_sql()
+        return template, compiler, sql, tuple(parameters)
 
     @wraps(build)
     def run(*values: *Values) -> list[Row]:

@@ -3,7 +3,7 @@ import pytest
 from tests.access.stage import Stage, distinct_pages, kinds_of_element
 from tests.support.browser import PHONE, accessibility_faults
 
-pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("access")]
+pytestmark = [pytest.mark.slow, pytest.mark.django_db, pytest.mark.xdist_group("access")]
 
 
 def test_every_page_is_accessible_on_a_phone_in_light_and_dark(chromium, visits):

@@ -7,6 +7,8 @@ import pytest
 from tests.faults.election import Election, Organization
 from tests.support.servers import LOOPBACK, Site
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def installation():

@@ -14,6 +14,8 @@ from tests.faults.election import Election, Organization
 from tests.support.needs import eventually, missing
 from tests.support.servers import PostgreSQL, Redis, Site
 
+pytestmark = pytest.mark.slow
+
 CLEAR_ANSWERS = {200, 400}  # some writes are wrong on purpose
 
 

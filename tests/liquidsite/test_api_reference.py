@@ -37,6 +37,7 @@ def test_the_description_is_valid_public_and_keeps_the_promised_routes(tmp_path)
         assert set(methods.split()) <= set(paths[f"/api/v1/{route}"]), route
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(live_server, group, topic, admin, ana, tmp_path):
     """SCHEMATHESIS="--phases=fuzzing --max-examples=100" makes this a deep search."""
     members.set_membership(actor=None, group=group, voter=admin)

@@ -19,7 +19,7 @@ from tests.access.visiting import Visitors, rolled_back
 from tests.support.browser import PHONE
 from tests.support.catalogues import pairs
 
-pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("german")]
+pytestmark = [pytest.mark.slow, pytest.mark.django_db, pytest.mark.xdist_group("german")]
 
 SPOKEN_ATTRIBUTES = {"alt", "aria-label", "placeholder", "title"}
 VERBATIM = {"code", "pre", "textarea"}

@@ -1,4 +1,3 @@
-import os
 from argparse import ArgumentParser
 from typing import Any
 
@@ -6,9 +5,6 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
 from liquidsite.celery import app, load_tasks
-
-# Under steady voting a worker never rests. On a shared machine, taking ballots comes first.
-NICENESS = 5
 
 
 class Command(BaseCommand):
@@ -22,7 +18,6 @@ class Command(BaseCommand):
             message = "Set REDIS_URL first. Without it, `serve` runs the worker itself."
             raise CommandError(message, returncode=2)
         load_tasks()
-        os.nice(NICENESS)
         app.worker_main(
             [
                 "worker",
