@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from django.core.management import call_command
 from django.test import Client
 from playwright.sync_api import expect
