@@ -11,6 +11,7 @@ from unittest.mock import patch
 from django.db import transaction
 from django.utils import timezone
 
+from delegation import database
 from delegation.models import Issue, Topic, Voter
 from delegation.services import ballots, drafts, groups, lifecycle, profiles
 from liquidsite.demo.agenda import AGENDA, PROFILES, TOPICS, Item
@@ -82,5 +83,8 @@ def _clock_set_to(start: datetime) -> Iterator[None]:
     """The services take no time from their caller, so a past can be made only in this way."""
     real_now = timezone.now
     shift = start - real_now()
-    with patch.object(timezone, "now", lambda: real_now() + shift):
+    with (
+        patch.object(timezone, "now", lambda: real_now() + shift),
+        patch.object(database, "now", timezone.now),
+    ):
         yield
