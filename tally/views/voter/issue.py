@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from delegation import database
 from delegation.errors import ConflictError, ForbiddenError
 from delegation.models import Issue
-from delegation.queries.ballots import current_ballot, latest_ballots
+from delegation.queries.ballots import current_ballot, latest_ballot
 from delegation.queries.lookups import get_issue
 from delegation.queries.rolls import weight_on_roll
 from delegation.services.ballots import cast_ballot, withdraw_ballot
@@ -84,7 +84,7 @@ def _page(
     voter, version = signed_in(request), _version(issue_id)
     issue = get_issue(voter, issue_id)
     on_roll = weight_on_roll(issue, voter) is not None
-    latest = latest_ballots(issue).filter(voter=voter).first()
+    latest = latest_ballot(issue, voter)
     content = latest.content if latest and on_roll else {}
     form = form or ballot_form(issue, content)
     poll_url = reverse("issue-poll", args=[issue_id])
