@@ -11,12 +11,10 @@ from datetime import datetime
 from enum import IntEnum
 from typing import Any, cast
 
-import numpy as np
-from django.core.exceptions import EmptyResultSet
 from django.db import connection, transaction
-from django.db.models import QuerySet
 from django.utils import timezone
-from numpy.typing import NDArray
+
+from delegation.transfer import bound_on_server
 
 
 class Lock(IntEnum):
@@ -33,22 +31,30 @@ class Lock(IntEnum):
 _claims_in_this_process: dict[int, int] = {}
 
 
-def lock(kind: Lock, key: int, *, shared: bool = False) -> None:
+def lock(kind: Lock, key: int) -> None:
     """Wait for a lock, and hold it until the transaction ends."""
-    if not connection.in_atomic_block:
-        raise transaction.TransactionManagementError("A lock needs a transaction.")
+    _require_transaction()
     if _is_postgresql():
-        function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-        _select(f"{function}(%s)", _lock_number(kind, key))
+        _select("pg_advisory_xact_lock(%s)", _lock_number(kind, key))
 
 
-def lock_group(group_id: int, *, shared: bool = False) -> datetime:
+def lock_group(group_id: int) -> datetime:
     """Take the group's lock, then read the clock.
 
     Voters share the lock and organizers' acts hold it alone. So every write is stamped either
     before a close and committed by then, or after it.
     """
-    lock(Lock.GROUP, group_id, shared=shared)
+    lock(Lock.GROUP, group_id)
+    return now()
+
+
+def lock_voter_in_group(voter_id: int, group_id: int) -> datetime:
+    """Share the group's lock, wait for this voter's earlier writes, then read the clock."""
+    _require_transaction()
+    if _is_postgresql():
+        # One round trip. Selecting from the group's lock makes that the first to be taken.
+        both = "pg_advisory_xact_lock(%s) FROM pg_advisory_xact_lock_shared(%s)"
+        _select(both, _lock_number(Lock.VOTER, voter_id), _lock_number(Lock.GROUP, group_id))
     return now()
 
 
@@ -92,27 +98,9 @@ def consistent_read() -> Iterator[None]:
             cursor.execute("ROLLBACK")
 
 
-def integer_rows(rows: QuerySet[Any, Any]) -> NDArray[np.int64]:
-    """A `values_list` of whole numbers, none null, as an array with its rows in no set order.
-
-    The database joins them into one text, which spares a Python object for each number.
-    """
-    width = len(rows.query.selected or ())
-    try:
-        select, parameters = rows.order_by().query.sql_with_params()
-    except EmptyResultSet:
-        return np.empty((0, width), dtype=np.int64)
-    columns = [f"c{index}" for index in range(width)]
-    row = " || ',' || ".join(f"CAST({column} AS text)" for column in columns)
-    join = "string_agg" if _is_postgresql() else "group_concat"
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"WITH found({', '.join(columns)}) AS ({select}) "
-            f"SELECT count(*), {join}({row}, ',') FROM found",
-            parameters,
-        )
-        count, text = cursor.fetchone()
-    return np.fromstring(text or "", dtype=np.int64, sep=",").reshape(count, width)
+def _require_transaction() -> None:
+    if not connection.in_atomic_block:
+        raise transaction.TransactionManagementError("A lock needs a transaction.")
 
 
 def _is_postgresql() -> bool:
@@ -124,6 +112,6 @@ def _lock_number(kind: Lock, key: int) -> int:
 
 
 def _select(expression: str, *parameters: int) -> Any:
-    with connection.cursor() as cursor:
+    with bound_on_server(), connection.cursor() as cursor:
         cursor.execute(f"SELECT {expression}", parameters)
         return cursor.fetchone()[0]

@@ -38,10 +38,7 @@ class Figures(NamedTuple):
         isolated = assignment.isolated
         saved = ~_reaches_caster_by_first_choices(network)
         saved[isolated] = False
-        weights = sorted(
-            (each.numerator * UNIT // each.denominator for _, each in assignment.weights.items()),
-            reverse=True,
-        )
+        weights = sorted(assignment.weights_in_parts(UNIT), reverse=True)
         running = [0, *accumulate(weights)]
         # Each weight was cut by less than a unit, which must not turn one half into a majority.
         half = (running[-1] + len(weights)) // 2
@@ -60,7 +57,7 @@ class Figures(NamedTuple):
 def _reaches_caster_by_first_choices(network: "Network") -> NDArray[np.bool_]:
     """Search backwards along first choices, from one extra node that stands for all casters."""
     root = len(network.casts)
-    voters, delegates = network.edges[network.edges[:, 2] == 1, :2].T
+    voters, delegates = network.edges.compress(network.edges[:, 2] == 1, axis=0).T[:2]
     casters = np.flatnonzero(network.casts)
     tails = np.concatenate([delegates, np.full(len(casters), root)])
     heads = np.concatenate([voters, casters])

@@ -4,12 +4,13 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, QuerySet
 
-from delegation.models import Issue, Scope, Voter
+from delegation.models import Issue, Membership, Scope, Voter
 from delegation.models.history import CURRENT
 from delegation.models.rankings import group_of
-from delegation.queries.rankings import held_at_end
+from delegation.prepared import one_of, prepared
+from delegation.queries.rankings import declined_since
 from delegation.queries.rolls import issue_roll
 
 Reason = Literal["declined", "left", "erased", "struck", "not_on_roll"]
@@ -28,15 +29,11 @@ def absences(scope: Scope, delegates: Collection[Voter]) -> dict[int, Absence]:
     if not delegates:
         return {}
     ids = [delegate.pk for delegate in delegates]
-    in_force = held_at_end(scope) if isinstance(scope, Issue) else CURRENT
-    declinations = group_of(scope).declinations.filter(in_force, voter__in=ids)
-    found = {each.voter_id: Absence("declined", each.started_at) for each in declinations}
+    found = {id_: Absence("declined", at) for id_, at in declined_since(scope, ids).items()}
     if isinstance(scope, Issue):
         return found | _off_the_roll(scope, ids)
 
-    memberships = group_of(scope).memberships.filter(voter__in=ids).values("voter")
-    former = memberships.annotate(current=Count("pk", filter=CURRENT), end=Max("ended_at"))
-    found |= {each["voter"]: Absence("left", each["end"]) for each in former if not each["current"]}
+    found |= {id_: Absence("left", at) for id_, at in _left_at(group_of(scope).pk, ids)}
     return found | {
         each.pk: Absence("erased", each.erased_at) for each in delegates if each.erased_at
     }
@@ -50,3 +47,10 @@ def _off_the_roll(issue: Issue, ids: list[int]) -> dict[int, Absence]:
     return dict.fromkeys(missing, Absence("not_on_roll", None)) | {
         strike.voter_id: Absence("struck", strike.made_at) for strike in strikes
     }
+
+
+@prepared
+def _left_at(group_id: int, ids: list[int]) -> QuerySet[Membership, tuple[int, datetime]]:
+    by_voter = Membership.objects.filter(one_of("voter", ids), group=group_id).values("voter")
+    ends = by_voter.annotate(current=Count("pk", filter=CURRENT), end=Max("ended_at"))
+    return ends.filter(current=0).values_list("voter", "end")

@@ -21,6 +21,10 @@ def is_member(voter: Voter, group: Group) -> bool:
     return bool(_current_membership(group.pk, voter.pk))
 
 
+def can_see(voter: Voter, group: Group) -> bool:
+    return voter.is_admin or is_member(voter, group) or bool(_roles(group.pk, voter.pk))
+
+
 def those_in_charge(group: Group) -> set[int]:
     """The ids of a group's organizers or, if it has none, of the site's admins."""
     organizers = group.roles.filter(kind=Role.Kind.ORGANIZER).values_list("voter_id", flat=True)
@@ -44,7 +48,7 @@ def visible_groups(voter: Voter) -> QuerySet[Group]:
 
 def visible_issues(voter: Voter) -> QuerySet[Issue]:
     """Issues with `own_millionths`, the voter's weight on each one's roll, or None."""
-    return _all_issues(voter.pk) if voter.is_admin else issues_seen_by(voter.pk)
+    return issues_seen_by(voter.pk, voter.is_admin)
 
 
 def groups_seen_by(voter_id: int) -> QuerySet[Group]:
@@ -55,21 +59,20 @@ def groups_seen_by(voter_id: int) -> QuerySet[Group]:
     )
 
 
-def issues_seen_by(voter_id: int) -> QuerySet[Issue]:
-    """`visible_issues` for someone who is no admin.
+def issues_seen_by(voter_id: int, is_admin: bool) -> QuerySet[Issue]:
+    """`visible_issues`, from plain values.
 
     Only those who hold an office see what never opened. Someone who has left a group keeps the
     issues whose roll they are on.
     """
-    return _all_issues(voter_id).filter(
+    issues = with_own_weight(Issue.objects.select_related("topic__group"), voter_id)
+    if is_admin:
+        return issues
+    return issues.filter(
         Q(topic__group__in=_offices(voter_id))
         | Q(topic__group__in=groups_seen_by(voter_id), opened_at__isnull=False)
         | Q(own_millionths__isnull=False)
     )
-
-
-def _all_issues(voter_id: int) -> QuerySet[Issue]:
-    return with_own_weight(Issue.objects.select_related("topic__group"), voter_id)
 
 
 def _offices(voter_id: int) -> QuerySet[Role, int]:

@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 
 from delegation.models import Ballot, Issue, Option, Voter
 from delegation.models.history import CURRENT
-from delegation.prepared import first, prepared
+from delegation.prepared import first, one_of, prepared
 
 
 def latest_ballots(issue: Issue) -> QuerySet[Ballot]:
@@ -26,6 +26,10 @@ def current_ballot(issue: Issue, voter: Voter) -> Ballot | None:
     return None if latest is None or latest.withdrawn else latest
 
 
+def issues_voted_on(voter: Voter, issues: list[Issue]) -> set[int]:
+    return set(_voted_on(voter.pk, [issue.pk for issue in issues]))
+
+
 @prepared
 def option_ids(issue_id: int) -> QuerySet[Option, int]:
     return Option.objects.filter(issue=issue_id).values_list("pk", flat=True)
@@ -43,3 +47,9 @@ def tiers_of(content: Mapping[str, Any]) -> list[list[int]]:
 @prepared
 def _latest_ballot(issue_id: int, voter_id: int) -> QuerySet[Ballot]:
     return Ballot.objects.filter(CURRENT, issue=issue_id, voter=voter_id)
+
+
+@prepared
+def _voted_on(voter_id: int, issue_ids: list[int]) -> QuerySet[Ballot, int]:
+    ballots = Ballot.objects.filter(CURRENT, one_of("issue", issue_ids), voter=voter_id)
+    return ballots.filter(withdrawn=False).values_list("issue", flat=True)

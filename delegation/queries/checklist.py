@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 
 from delegation.models import Issue
 from delegation.models.history import CURRENT
-from delegation.queries.rankings import candidate_rankings
+from delegation.queries.in_force import InForce
 
 
 class Check(NamedTuple):
@@ -56,6 +56,6 @@ def _description(issue: Issue) -> Check:
 def _delegation(issue: Issue) -> Check:
     if not issue.allows_delegation:
         return Check(True, _("Delegation is off: only members’ own ballots will count."))
-    if candidate_rankings(issue).filter(delegates__isnull=False).exists():
+    if InForce.on(issue).candidates().filter(delegates__isnull=False).exists():
         return Check(True, _("Members have ranked delegates that apply here."))
     return Check(False, _("Nobody has ranked delegates yet. They can until the close."))

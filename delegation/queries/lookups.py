@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 
 from delegation.models import Group, Issue, Topic, Voter
 from delegation.prepared import Row, prepared
-from delegation.queries.access import groups_seen_by, issues_seen_by, visible_groups, visible_issues
+from delegation.queries.access import groups_seen_by, issues_seen_by, visible_groups
 
 
 def get_group(voter: Voter, slug: str) -> Group:
@@ -21,9 +21,7 @@ def get_topic(voter: Voter, topic_id: int) -> Topic:
 
 
 def get_issue(voter: Voter, issue_id: int) -> Issue:
-    if voter.is_admin:
-        return get_object_or_404(visible_issues(voter), pk=issue_id)
-    return one_or_404(_issue_seen_by(voter.pk, issue_id))
+    return one_or_404(_issue_seen_by(voter.pk, voter.is_admin, issue_id))
 
 
 def one_or_404(rows: list[Row]) -> Row:
@@ -38,5 +36,5 @@ def _group_seen_by(voter_id: int, slug: str) -> QuerySet[Group]:
 
 
 @prepared
-def _issue_seen_by(voter_id: int, issue_id: int) -> QuerySet[Issue]:
-    return issues_seen_by(voter_id).filter(pk=issue_id)
+def _issue_seen_by(voter_id: int, is_admin: bool, issue_id: int) -> QuerySet[Issue]:
+    return issues_seen_by(voter_id, is_admin).filter(pk=issue_id)

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from delegation.models import Correction, Group, Issue, Scope, Voter
+from delegation.models import Correction, Group, Issue, Membership, Ranking, Scope, Voter
 from delegation.models.history import CURRENT
 from delegation.models.rankings import group_of
+from delegation.prepared import prepared
 from delegation.queries.absences import Absence
 from delegation.queries.own_rankings import (
     OwnRanking,
@@ -36,11 +38,9 @@ class Notice(NamedTuple):
 
 
 def notices_for(voter: Voter) -> list[Notice]:
-    groups = Group.objects.filter(pk__in=voter.memberships.filter(CURRENT).values("group"))
-    with_rankings = groups.filter(pk__in=voter.rankings.filter(CURRENT).values("group"))
     return [
         notice
-        for group in with_rankings
+        for group in _groups_ranked_in(voter.pk)
         for notice in notices_in(group, voter).values()
         if notice.matters
     ]
@@ -72,8 +72,21 @@ def _dropouts(ranking: OwnRanking, scope: Scope) -> Iterator[Dropout]:
 
 
 def _issues_with_strikes(group: Group, voter: Voter) -> list[Issue]:
-    strikes = Correction.objects.filter(
-        weight_millionths=None, voter__ranked_in__ranking__voter=voter
-    )
-    issue_ids = set(strikes.values_list("issue", flat=True))
-    return list(issues_to_delegate(voter, group).filter(pk__in=issue_ids)) if issue_ids else []
+    issue_ids = set(_issues_that_struck_delegates_of(voter.pk))
+    if not issue_ids:
+        return []
+    return [issue for issue in issues_to_delegate(voter, group) if issue.pk in issue_ids]
+
+
+@prepared
+def _groups_ranked_in(voter_id: int) -> QuerySet[Group]:
+    joined = Membership.objects.filter(CURRENT, voter=voter_id).values("group")
+    ranked = Ranking.objects.filter(CURRENT, voter=voter_id).values("group")
+    return Group.objects.filter(pk__in=joined).filter(pk__in=ranked)
+
+
+@prepared
+def _issues_that_struck_delegates_of(voter_id: int) -> QuerySet[Correction, int]:
+    strikes = Correction.objects.filter(weight_millionths=None)
+    theirs = strikes.filter(voter__ranked_in__ranking__voter=voter_id)
+    return theirs.values_list("issue", flat=True)

@@ -5,11 +5,13 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import QuerySet
 
 from delegation.models import Declination, Issue, RankedDelegate, Ranking, Scope, Voter
-from delegation.models.history import CURRENT, held_at
-from delegation.prepared import first, prepared
+from delegation.models.history import CURRENT
+from delegation.models.rankings import group_of
+from delegation.prepared import first, one_of, prepared
+from delegation.queries.in_force import InForce
 
 
 class Delegate(NamedTuple):
@@ -38,7 +40,7 @@ def applied_rankings(
     issue: Issue, *, among: Collection[int] | None = None
 ) -> dict[int, AppliedRanking]:
     """Each voter's id with the ranking that applies, before any delegate is skipped."""
-    versions = candidate_rankings(issue)
+    versions = InForce.on(issue).candidates()
     if among is not None:
         versions = versions.filter(voter__in=among)
 
@@ -55,51 +57,21 @@ def applied_rankings(
     }
 
 
-def candidate_rankings(issue: Issue) -> QuerySet[Ranking]:
-    """Each ranking that applies unless its voter has a narrower one among these."""
-    if not issue.allows_delegation:
-        return Ranking.objects.none()
-    return versions_in_force(issue).filter(withdrawn=False).exclude(_lapsed(issue))
-
-
-def versions_in_force(issue: Issue) -> QuerySet[Ranking]:
-    """At most one version per voter and level: the last that bears on this issue."""
-    scopes = Q()
-    for scope in (issue.group, issue.topic, issue):
-        scopes |= Q(**Ranking.key(scope))
-    versions = Ranking.objects.filter(scopes)
-    if issue.opened_at is None:
-        return versions.filter(CURRENT)
-
-    # An import reaches only issues opened later. It replaces nothing but an earlier import, so
-    # the one that held at the opening stays in force until the voter speaks for themselves.
-    own = Q(imported=False) & held_at_end(issue)
-    own_version = Ranking.objects.filter(
-        own, voter=OuterRef("voter"), level=OuterRef("level"), scope_id=OuterRef("scope_id")
-    )
-    imported = Q(imported=True) & held_at(issue.opened_at) & (CURRENT | ~Exists(own_version))
-    return versions.filter(own | imported)
+def applied_version(issue: Issue, voter: Voter) -> Ranking | None:
+    return first(_narrowest(InForce.on(issue), voter.pk))
 
 
 def declining_delegates(issue: Issue, *, among: Collection[int] | None = None) -> set[int]:
-    declinations = Declination.objects.filter(held_at_end(issue), group=issue.topic.group_id)
-    if among is not None:
-        declinations = declinations.filter(voter__in=among)
-    return set(declinations.values_list("voter_id", flat=True))
+    if among is None:
+        return set(InForce.on(issue).declinations().values_list("voter_id", flat=True))
+    return set(declined_since(issue, among))
 
 
-def held_at_end(issue: Issue) -> Q:
-    """The versions in force when the voting ended, or now if it has not."""
-    end: datetime | None = issue.closed_at or issue.deadline
-    return CURRENT if end is None else held_at(end)
-
-
-def _lapsed(issue: Issue) -> Q:
-    if issue.rankings_lapse_before is None:
-        return Q(pk=None)
-    # "Do not delegate here" never lapses: that would hand the vote to the wider ranking.
-    has_delegates = Exists(RankedDelegate.objects.filter(ranking=OuterRef("pk")))
-    return Q(has_delegates, started_at__lt=issue.rankings_lapse_before)
+def declined_since(scope: Scope, among: Collection[int]) -> dict[int, datetime]:
+    """Those of these people who decline to be a delegate here, by id."""
+    if isinstance(scope, Issue):
+        return dict(_declining_on(InForce.on(scope), [*among]))
+    return dict(_declining_now(group_of(scope).pk, [*among]))
 
 
 @prepared
@@ -111,3 +83,19 @@ def _latest_ranking(level: int, scope_id: int, voter_id: int) -> QuerySet[Rankin
 def _delegate_rows(ranking_id: int) -> QuerySet[RankedDelegate, tuple[int, int, int | None]]:
     rows = RankedDelegate.objects.filter(ranking=ranking_id)
     return rows.values_list("delegate_id", "rank", "share")
+
+
+@prepared
+def _narrowest(in_force: InForce, voter_id: int) -> QuerySet[Ranking]:
+    return in_force.candidates().filter(voter=voter_id).order_by("-level")
+
+
+@prepared
+def _declining_on(in_force: InForce, ids: list[int]) -> QuerySet[Declination, tuple[int, datetime]]:
+    return in_force.declinations().filter(one_of("voter", ids)).values_list("voter", "started_at")
+
+
+@prepared
+def _declining_now(group_id: int, ids: list[int]) -> QuerySet[Declination, tuple[int, datetime]]:
+    declinations = Declination.objects.filter(CURRENT, one_of("voter", ids), group=group_id)
+    return declinations.values_list("voter", "started_at")

@@ -1,34 +1,54 @@
 """An issue's roll: its group's members and weights at the opening, then its corrections."""
 
 from collections.abc import Collection
+from datetime import datetime
 from fractions import Fraction
+from functools import lru_cache
+from uuid import UUID
 
+import numpy as np
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, When
+from numpy.typing import NDArray
 
-from delegation.database import integer_rows
 from delegation.models import Correction, Issue, Membership, Voter
 from delegation.models.history import CURRENT, held_at
-from delegation.prepared import first, prepared
+from delegation.prepared import first, one_of, prepared
+from delegation.transfer import integer_rows
 from delegation.weights import from_millionths
+
+ROLLS_REMEMBERED = 20
 
 
 def issue_roll(issue: Issue, *, among: Collection[int] | None = None) -> dict[int, int]:
     """Each voter's id with their weight in millionths; empty until the issue opens."""
     if issue.opened_at is None:
         return {}
-    chosen = Q() if among is None else Q(voter__in=among)
-    members = Membership.objects.filter(
-        held_at(issue.opened_at), chosen, group=issue.topic.group_id
-    )
-    rows = members.values_list("voter_id", "weight_millionths")
-    roll = dict(zip(*integer_rows(rows).T.tolist(), strict=True) if among is None else rows)
-    corrections = issue.corrections.filter(chosen).values_list("voter_id", "weight_millionths")
+    if among is None:
+        members = integer_rows(_members(issue.topic.group_id, issue.opened_at))
+        roll = dict(zip(*members.T.tolist(), strict=True))
+        corrections = list(_corrections(issue.pk))
+    else:
+        roll = dict(_members_among(issue.topic.group_id, issue.opened_at, [*among]))
+        corrections = _corrections_among(issue.pk, [*among])
     for voter_id, millionths in corrections:
         if millionths is None:
             roll.pop(voter_id, None)
         else:
             roll[voter_id] = millionths
     return roll
+
+
+def roll_in_order(issue: Issue) -> NDArray[np.int64]:
+    """`issue_roll` for those who ask again and again: rows of (voter id, millionths), by id."""
+    if issue.opened_at is None:
+        return np.empty((0, 2), np.int64)
+    members = _members_at_opening(issue.uid, issue.topic.group_id, issue.opened_at)
+    corrected = dict(_corrections(issue.pk))
+    if not corrected:
+        return members
+    weighted = np.array([row for row in corrected.items() if row[1] is not None], np.int64)
+    untouched = members[~np.isin(members[:, 0], list(corrected))]
+    return _by_id(np.concatenate([untouched, weighted.reshape(-1, 2)]))
 
 
 def weight_on_roll(issue: Issue, voter: Voter) -> Fraction | None:
@@ -52,6 +72,42 @@ def with_own_weight(issues: QuerySet[Issue], voter_id: int) -> QuerySet[Issue]:
             default=Subquery(membership.values("weight_millionths")[:1]),
         )
     )
+
+
+@lru_cache(maxsize=ROLLS_REMEMBERED)
+def _members_at_opening(_issue_uid: UUID, group_id: int, at: datetime) -> NDArray[np.int64]:
+    """Memberships change under the group's lock, so the past is settled once an issue is open."""
+    members = _by_id(integer_rows(_members(group_id, at)))
+    members.flags.writeable = False
+    return members
+
+
+def _by_id(rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    return rows[np.argsort(rows[:, 0])]
+
+
+def _corrections(issue_id: int) -> QuerySet[Correction, tuple[int, int | None]]:
+    """The oldest first."""
+    return Correction.objects.filter(issue=issue_id).values_list("voter_id", "weight_millionths")
+
+
+def _members(group_id: int, at: datetime) -> QuerySet[Membership, tuple[int, int]]:
+    members = Membership.objects.filter(held_at(at), group=group_id)
+    return members.values_list("voter_id", "weight_millionths")
+
+
+@prepared
+def _members_among(
+    group_id: int, at: datetime, ids: list[int]
+) -> QuerySet[Membership, tuple[int, int]]:
+    return _members(group_id, at).filter(one_of("voter", ids))
+
+
+@prepared
+def _corrections_among(
+    issue_id: int, ids: list[int]
+) -> QuerySet[Correction, tuple[int, int | None]]:
+    return _corrections(issue_id).filter(one_of("voter", ids))
 
 
 @prepared

@@ -2,7 +2,8 @@
 
 from delegation.models import Correction, Issue, Mailing
 from delegation.queries.access import those_in_charge
-from delegation.queries.rankings import applied_rankings, candidate_rankings
+from delegation.queries.in_force import InForce
+from delegation.queries.rankings import applied_rankings
 from delegation.services import outbox
 
 
@@ -38,7 +39,7 @@ def tell_of_correction(correction_id: int) -> None:
 
 
 def _those_who_rank(delegate_id: int, issue: Issue) -> list[int]:
-    naming = candidate_rankings(issue).filter(delegates__delegate=delegate_id)
+    naming = InForce.on(issue).candidates().filter(delegates__delegate=delegate_id)
     applied = applied_rankings(issue, among=naming.values_list("voter_id", flat=True))
     return [
         voter_id

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from delegation.errors import InvalidError
 from delegation.models import Ballot, Issue, Voter
+from delegation.prepared import insert
 from delegation.queries.ballots import latest_ballot, option_ids
 from delegation.services.revisions import raise_revisions
 from delegation.services.voting import begin_write, require_on_roll, require_open, supersede
@@ -26,9 +27,8 @@ def cast_ballot(*, voter: Voter, issue: Issue, content: Mapping[str, Any]) -> Ba
     require_on_roll(voter, issue)
     checked = _checked_content(issue, content)
     sequence = supersede(latest_ballot(issue, voter), at)
-    ballot = Ballot.objects.create(
-        issue=issue, voter=voter, content=checked, sequence=sequence, started_at=at
-    )
+    ballot = Ballot(issue=issue, voter=voter, content=checked, sequence=sequence, started_at=at)
+    insert(ballot)
     raise_revisions(issue, at=at)
     return ballot
 

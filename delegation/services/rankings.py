@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
 from delegation.errors import ConflictError, ForbiddenError, InvalidError
@@ -19,7 +19,7 @@ from delegation.models import (
 )
 from delegation.models.history import CURRENT
 from delegation.models.rankings import group_of
-from delegation.prepared import prepared
+from delegation.prepared import insert, one_of, prepared
 from delegation.queries.access import is_member
 from delegation.queries.rankings import Delegate, delegates_of, latest_ranking
 from delegation.queries.rolls import issue_roll
@@ -105,7 +105,7 @@ def check_shape(voter_id: int, delegates: Sequence[Delegate]) -> None:
 def check_delegates(scope: Scope, delegate_ids: set[int]) -> None:
     """Refuse people who cannot be chosen as delegates in this scope."""
     group = group_of(scope)
-    if not delegate_ids or len(_willing_members(group.pk, *delegate_ids)) == len(delegate_ids):
+    if not delegate_ids or len(_willing_members(group.pk, [*delegate_ids])) == len(delegate_ids):
         return
     members = group.memberships.filter(CURRENT, voter__in=delegate_ids)
     foreign = delegate_ids - set(members.values_list("voter_id", flat=True))
@@ -145,7 +145,7 @@ def _add_version(
     delegates: Sequence[Delegate] | None,
 ) -> Ranking:
     group: Group = group_of(scope)
-    ranking = Ranking.objects.create(
+    ranking = Ranking(
         voter=voter,
         group=group,
         sequence=supersede(latest, at),
@@ -153,20 +153,21 @@ def _add_version(
         withdrawn=delegates is None,
         **Ranking.key(scope),
     )
-    RankedDelegate.objects.bulk_create(
+    insert(ranking)
+    places = [
         RankedDelegate(ranking=ranking, delegate_id=each.id, rank=each.rank, share=each.share)
         for each in delegates or ()
-    )
+    ]
+    insert(*places)
     raise_revisions(scope, at=at)
     return ranking
 
 
 @prepared
-def _willing_members(group_id: int, *voter_ids: int) -> QuerySet[Membership, int]:
-    named = Q(*(Q(voter=voter_id) for voter_id in voter_ids), _connector=Q.OR)
+def _willing_members(group_id: int, voter_ids: list[int]) -> QuerySet[Membership, int]:
     declines = Declination.objects.filter(CURRENT, group=group_id, voter=OuterRef("voter"))
-    members = Membership.objects.filter(CURRENT, named, ~Exists(declines), group=group_id)
-    return members.values_list("voter_id", flat=True)
+    members = Membership.objects.filter(CURRENT, one_of("voter", voter_ids), group=group_id)
+    return members.exclude(Exists(declines)).values_list("voter_id", flat=True)
 
 
 def _invalid(message: str) -> InvalidError:

@@ -10,15 +10,13 @@ from delegation import database
 from delegation.errors import ConflictError, ForbiddenError
 from delegation.models import Group, Issue, Voter
 from delegation.models.history import ReceiptedVersion
-from delegation.prepared import prepared
+from delegation.prepared import Update, prepared, prepared_update
 from delegation.queries.rolls import weight_on_roll
 
 
 def begin_write(voter: Voter, group: Group) -> datetime:
     """Wait for this voter's turn, and give the instant that the write will carry."""
-    database.lock(database.Lock.GROUP, group.pk, shared=True)
-    database.lock(database.Lock.VOTER, voter.pk)
-    return database.now()
+    return database.lock_voter_in_group(voter.pk, group.pk)
 
 
 def require_open(issue: Issue, at: datetime) -> None:
@@ -43,7 +41,7 @@ def supersede(latest: ReceiptedVersion | None, at: datetime) -> int:
     if latest is None:
         return 1
     latest.ended_at = at
-    latest.save(update_fields=["ended_at"])
+    _end(type(latest), latest.pk, at)
     return latest.sequence + 1
 
 
@@ -51,3 +49,8 @@ def supersede(latest: ReceiptedVersion | None, at: datetime) -> int:
 def _state_of(issue_id: int) -> QuerySet[Issue, Any]:
     issues = Issue.objects.filter(pk=issue_id)
     return issues.values_list("state", "opened_at", "deadline", "closed_at")
+
+
+@prepared_update
+def _end(model: type[ReceiptedVersion], version_id: int, at: datetime) -> Update:
+    return Update(model._default_manager.filter(pk=version_id), {"ended_at": at})

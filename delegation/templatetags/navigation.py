@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from delegation.models import Group, Issue
-from delegation.queries.access import can_audit, can_organize, is_member, visible_groups
+from delegation.queries.access import can_audit, can_organize, can_see, is_member
 
 register = template.Library()
 
@@ -21,7 +21,7 @@ class Tab(NamedTuple):
 @register.simple_tag(takes_context=True)
 def group_link(context: template.RequestContext, group: Group) -> str:
     """A link, or only the name for someone who has left the group."""
-    if not visible_groups(context["user"]).filter(pk=group.pk).exists():
+    if not can_see(context["user"], group):
         return group.name
     return format_html('<a href="{}">{}</a>', reverse("group", args=[group.slug]), group.name)
 

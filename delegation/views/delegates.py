@@ -8,9 +8,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from delegation.models import Issue, Scope, Voter
+from delegation.queries.ballots import issues_voted_on
 from delegation.queries.lookups import get_group
 from delegation.queries.notices import Notice, notices_in
-from delegation.queries.own_rankings import applied_version, issues_to_delegate, scope_at
+from delegation.queries.own_rankings import issues_to_delegate, scope_at
+from delegation.queries.rankings import applied_version
 from delegation.services.rankings import require_may_rank
 from delegation.views.base import signed_in
 
@@ -28,9 +30,8 @@ def my_delegates(request: HttpRequest, slug: str) -> HttpResponse:
     group = get_group(voter, slug)
     require_may_rank(voter, group, timezone.now())
     notices = notices_in(group, voter)
-    issues = list(issues_to_delegate(voter, group))
-    ballots = voter.ballots.filter(issue__in=issues, ended_at=None, withdrawn=False)
-    voted_on = set(ballots.values_list("issue", flat=True))
+    issues = issues_to_delegate(voter, group)
+    voted_on = issues_voted_on(voter, issues)
     context = {
         "group": group,
         "whole": notices.get(group),

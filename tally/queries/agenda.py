@@ -1,14 +1,16 @@
 """What is before a voter: the issues of their groups, and where they stand on each."""
 
+from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from delegation.models import Issue, Voter
 from delegation.models.issues import open_at
-from delegation.queries.access import visible_issues
+from delegation.prepared import prepared
+from delegation.queries.access import issues_seen_by
 from delegation.weights import from_millionths
 from tally.queries.assignments import with_assignment_time
 from tally.queries.reliance import Reliance, reliance_on
@@ -29,13 +31,8 @@ class Item(NamedTuple):
 
 def open_and_ended_issues(voter: Voter) -> tuple[list[Issue], list[Issue]]:
     """Those that end soonest, and those that ended last, come first."""
-    opened = with_assignment_time(visible_issues(voter)).filter(opened_at__isnull=False)
-    is_open = open_at(timezone.now())
-    ended_at = Coalesce("cancelled_at", "closed_at", "deadline")
-    return (
-        list(opened.filter(is_open).order_by(F("deadline").asc(nulls_last=True), "-pk")),
-        list(opened.exclude(is_open).order_by(ended_at.desc(), "-pk")[:RECENTLY_ENDED]),
-    )
+    asked = voter.pk, voter.is_admin, timezone.now()
+    return _open(*asked), _ended(*asked)
 
 
 def agenda_of(voter: Voter, open_issues: list[Issue]) -> tuple[list[Item], list[Issue]]:
@@ -52,3 +49,20 @@ def agenda_of(voter: Voter, open_issues: list[Issue]) -> tuple[list[Item], list[
             Item(issue, standing, reliance_on(issue, voter, waiting) if waiting else Reliance())
         )
     return items, watched
+
+
+@prepared
+def _open(voter_id: int, is_admin: bool, at: datetime) -> QuerySet[Issue]:
+    issues = _opened(voter_id, is_admin).filter(open_at(at))
+    return issues.order_by(F("deadline").asc(nulls_last=True), "-pk")
+
+
+@prepared
+def _ended(voter_id: int, is_admin: bool, at: datetime) -> QuerySet[Issue]:
+    issues = _opened(voter_id, is_admin).exclude(open_at(at))
+    ended_at = Coalesce("cancelled_at", "closed_at", "deadline")
+    return issues.order_by(ended_at.desc(), "-pk")[:RECENTLY_ENDED]
+
+
+def _opened(voter_id: int, is_admin: bool) -> QuerySet[Issue]:
+    return with_assignment_time(issues_seen_by(voter_id, is_admin)).filter(opened_at__isnull=False)

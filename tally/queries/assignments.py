@@ -1,14 +1,17 @@
 """The worker's last word on an issue. Pages read this, and never compute the tally."""
 
+import json
 import threading
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Q, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from delegation.models import Issue
 from delegation.prepared import first, prepared
+from delegation.transfer import bound_on_server
 from tally.assigning import Integers, Turnout
 from tally.models import StoredAssignment
 from tally.rule import Assignment
@@ -37,6 +40,7 @@ class LoadedAssignment:
 
 _in_memory: dict[int, LoadedAssignment] = {}  # by issue, the least recently read first
 _in_memory_lock = threading.Lock()
+_loading = threading.Lock()
 
 
 def load_assignment(issue: Issue) -> LoadedAssignment | None:
@@ -44,22 +48,22 @@ def load_assignment(issue: Issue) -> LoadedAssignment | None:
     computed_at = first(_computed_at(issue.pk))
     if computed_at is None:
         return None
-    loaded = _in_memory.get(issue.pk)
-    # Whoever changes a stored assignment renews `computed_at`, which retires the copy here.
-    if loaded is None or loaded.computed_at != computed_at:
-        loaded = _load(StoredAssignment.objects.get(issue=issue))
-    with _in_memory_lock:
-        _in_memory.pop(issue.pk, None)
-        if loaded is not None:
-            _in_memory[issue.pk] = loaded
-        if len(_in_memory) > KEPT_IN_MEMORY:
-            del _in_memory[next(iter(_in_memory))]
+    if loaded := _recalled(issue.pk, computed_at):
+        return loaded
+    with _loading:  # or every thread that noticed the change would fetch megabytes for itself
+        loaded = _recalled(issue.pk, computed_at) or _load(issue.pk)
+        _remember(issue.pk, loaded)
     return loaded
 
 
 def with_assignment_time(issues: QuerySet[Issue]) -> QuerySet[Issue]:
     """Annotate `assigned_at`: when the worker last stored an assignment, if it has."""
     return issues.annotate(assigned_at=F("assignment__computed_at"))
+
+
+@prepared
+def issue_with_assignment_time(issue_id: int) -> QuerySet[Issue]:
+    return with_assignment_time(Issue.objects.filter(pk=issue_id))
 
 
 def count_has_failed(issue: Issue) -> bool:
@@ -76,17 +80,48 @@ def issues_behind() -> QuerySet[Issue]:
 
 
 @prepared
+def behind_by_urgency() -> QuerySet[Issue, tuple[int, str]]:
+    """Their ids and states: closed ones first, then the stalest."""
+    closed_first = F("closed_at").asc(nulls_last=True)
+    stalest_first = F("assignment__computed_at").asc(nulls_first=True)
+    return issues_behind().order_by(closed_first, stalest_first).values_list("pk", "state")
+
+
+@prepared
 def _computed_at(issue_id: int) -> QuerySet[StoredAssignment, datetime]:
     return StoredAssignment.objects.filter(issue=issue_id).values_list("computed_at", flat=True)
 
 
-def _load(stored: StoredAssignment) -> LoadedAssignment | None:
-    if not stored.data:
+def _recalled(issue_id: int, computed_at: datetime) -> LoadedAssignment | None:
+    """Whoever changes a stored assignment renews `computed_at`, which retires the copy here."""
+    with _in_memory_lock:
+        loaded = _in_memory.get(issue_id)
+        if loaded is None or loaded.computed_at != computed_at:
+            return None
+        _in_memory[issue_id] = _in_memory.pop(issue_id)
+        return loaded
+
+
+def _remember(issue_id: int, loaded: LoadedAssignment | None) -> None:
+    with _in_memory_lock:
+        _in_memory.pop(issue_id, None)
+        if loaded is not None:
+            _in_memory[issue_id] = loaded
+        if len(_in_memory) > KEPT_IN_MEMORY:
+            del _in_memory[next(iter(_in_memory))]
+
+
+def _load(issue_id: int) -> LoadedAssignment | None:
+    columns = "revision", "computed_at", "voter_ids", "data", Cast("turnout", TextField())
+    with bound_on_server(binary_rows=True):
+        stored = StoredAssignment.objects.values_list(*columns).get(issue=issue_id)
+    revision, computed_at, voter_ids, data, turnout = stored
+    if not data:
         return None
     return LoadedAssignment(
-        revision=stored.revision,
-        computed_at=stored.computed_at,
-        voter_ids=np.frombuffer(stored.voter_ids, dtype=VOTER_ID_TYPE),
-        assignment=Assignment.from_bytes(bytes(stored.data)),
-        turnout=Turnout.from_json(stored.turnout),
+        revision=revision,
+        computed_at=computed_at,
+        voter_ids=np.frombuffer(voter_ids, dtype=VOTER_ID_TYPE),
+        assignment=Assignment.from_bytes(bytes(data)),
+        turnout=Turnout.from_json(json.loads(turnout)),
     )

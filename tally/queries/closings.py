@@ -3,11 +3,12 @@
 from django.db.models import TextField
 from django.db.models.functions import Cast, Coalesce
 
-from delegation.database import integer_rows
-from delegation.models import Issue, RankedDelegate, Ranking
+from delegation.models import Issue, RankedDelegate
 from delegation.queries.ballots import latest_ballots
-from delegation.queries.rankings import candidate_rankings, declining_delegates, versions_in_force
+from delegation.queries.in_force import InForce
+from delegation.queries.rankings import declining_delegates
 from delegation.queries.rolls import issue_roll
+from delegation.transfer import integer_rows
 from tally import snapshot
 from tally.freezing import Closing
 from tally.queries.receipts import site_signer
@@ -18,11 +19,11 @@ def read_closing(issue: Issue) -> Closing:
     """Call it within `consistent_read`."""
     if issue.closed_at is None:
         raise ValueError("Only a closed issue has a snapshot.")
-    versions = versions_in_force(issue) if issue.allows_delegation else Ranking.objects.none()
+    versions = InForce.on(issue).rankings()
     rankings = list(
         versions.values_list("pk", "voter_id", "level", "sequence", "salt", "withdrawn")
     )
-    candidates = integer_rows(candidate_rankings(issue).values_list("pk"))
+    candidates = integer_rows(InForce.on(issue).candidates().values_list("pk"))
     ballots = latest_ballots(issue).values_list(
         "voter_id", "sequence", "salt", Cast("content", TextField())
     )

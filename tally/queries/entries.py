@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from django.utils.translation import gettext as _
 
-from delegation.database import integer_rows
 from delegation.models import Issue
 from delegation.queries.ballots import tiers_of
 from delegation.queries.search import search_delegates
+from delegation.transfer import integer_rows
 from tally.assigning import Integers
 from tally.bundling import POSITION_TYPE
 from tally.models import Bundle

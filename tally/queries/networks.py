@@ -2,32 +2,31 @@
 
 import numpy as np
 
-from delegation.database import integer_rows
 from delegation.models import Issue
 from delegation.queries.ballots import latest_ballots
 from delegation.queries.delegations import applied_delegations
 from delegation.queries.rankings import declining_delegates
-from delegation.queries.rolls import issue_roll
+from delegation.queries.rolls import roll_in_order
+from delegation.transfer import integer_rows
 from tally.assigning import Integers, Network
 
-OFF_THE_ROLL = -1
+SKIPPED = -1
 
 
 def read_network(issue: Issue) -> tuple[Integers, Network]:
     """The voters' ids by position, and their network. Call it within `consistent_read`."""
-    roll = issue_roll(issue)
-    ids, millionths = (np.fromiter(part, np.int64, len(roll)) for part in (roll, roll.values()))
-    order = np.argsort(ids)
-    voter_ids = ids[order]
+    voter_ids, millionths = roll_in_order(issue).T
     casters = integer_rows(latest_ballots(issue).filter(withdrawn=False).values_list("voter_id"))
 
     edges = applied_delegations(issue)
-    edges = edges[~np.isin(edges[:, 1], list(declining_delegates(issue)))]
-    position_of = np.full(max(ids.max(initial=0), edges.max(initial=0)) + 1, OFF_THE_ROLL)
+    highest_id = max(voter_ids.max(initial=0), edges.max(initial=0))
+    position_of = np.full(highest_id + 1, SKIPPED)
     position_of[voter_ids] = np.arange(len(voter_ids))
-    edges[:, :2] = position_of[edges[:, :2]]
+    edges[:, 0] = position_of[edges[:, 0]]
+    position_of[[id_ for id_ in declining_delegates(issue) if id_ <= highest_id]] = SKIPPED
+    edges[:, 1] = position_of[edges[:, 1]]
     return voter_ids, Network(
-        weight_millionths=millionths[order],
+        weight_millionths=millionths,
         casts=np.isin(voter_ids, casters),
-        edges=edges[(edges[:, :2] != OFF_THE_ROLL).all(axis=1)],
+        edges=edges.compress((edges[:, 0] != SKIPPED) & (edges[:, 1] != SKIPPED), axis=0),
     )

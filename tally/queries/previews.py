@@ -1,17 +1,18 @@
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Literal
 
-from django.db.models import Exists, F, OuterRef
 from django.utils import timezone
 
-from delegation.models import Ballot, Issue, Ranking, Scope, Voter
-from delegation.models.history import CURRENT
-from delegation.queries.own_rankings import applied_version, issues_to_delegate
+from delegation.models import Issue, Ranking, Scope, Voter
+from delegation.queries.ballots import issues_voted_on
+from delegation.queries.own_rankings import issues_to_delegate
+from delegation.queries.rankings import applied_version
 from tally.explain.trace import Trace
 from tally.models import Preview
 
 PATIENCE = timedelta(seconds=10)
+_NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,8 @@ def prospect_of(voter: Voter, preview_id: int) -> Prospect | None:
 
 def issues_to_preview(voter: Voter, scope: Scope) -> list[Issue]:
     """The open issues that a ranking for this scope would apply to, the most pressing first."""
-    ballots = Ballot.objects.filter(CURRENT, voter=voter, issue=OuterRef("pk"), withdrawn=False)
-    issues = issues_to_delegate(voter, scope).order_by(
-        Exists(ballots), F("deadline").asc(nulls_last=True), "pk"
-    )
     level = Ranking.key(scope)["level"]
-    if not voter.rankings.filter(CURRENT, withdrawn=False, level__gt=level).exists():
-        return list(issues)
-    applied = ((issue, applied_version(issue, voter)) for issue in issues)
-    return [issue for issue, version in applied if version is None or version.level <= level]
+    applied = ((issue, applied_version(issue, voter)) for issue in issues_to_delegate(voter, scope))
+    issues = [issue for issue, version in applied if version is None or version.level <= level]
+    voted_on = issues_voted_on(voter, issues)
+    return sorted(issues, key=lambda each: (each.pk in voted_on, each.deadline or _NEVER, each.pk))

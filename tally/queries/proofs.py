@@ -1,8 +1,9 @@
 """A voter's proof that their last ballot and rankings are in an issue's snapshot."""
 
 from delegation.models import Ballot, Issue, Ranking, Voter
-from delegation.queries.ballots import latest_ballots
-from delegation.queries.rankings import delegates_of, versions_in_force
+from delegation.queries.ballots import latest_ballot
+from delegation.queries.in_force import InForce
+from delegation.queries.rankings import delegates_of
 from tally.models import Bundle
 from tally.queries.receipts import receipt_of, site_signer
 from tally.queries.snapshots import load_archive
@@ -16,12 +17,9 @@ def proof_of(issue: Issue, voter: Voter, position: int) -> Document:
     header, signature = Bundle.objects.values_list("header", "signature").get(issue=issue)
     archive, secret = load_archive(issue), site_signer().group_secret(issue.topic.group_id)
     entry = archive.entry(position)
-    in_force = versions_in_force(issue).filter(voter=voter).order_by("level")
-    rankings = {SCOPES[each.level - 1]: each for each in in_force if issue.allows_delegation}
-    versions: list[Ballot | Ranking] = [
-        *latest_ballots(issue).filter(voter=voter),
-        *rankings.values(),
-    ]
+    in_force = InForce.on(issue).rankings().filter(voter=voter).order_by("level")
+    rankings = {SCOPES[each.level - 1]: each for each in in_force}
+    versions: list[Ballot | Ranking | None] = [latest_ballot(issue, voter), *rankings.values()]
     applied = rankings.get(entry["ranking"]["scope"]) if entry["ranking"] else None
     return {
         "format": PROOF,
@@ -35,7 +33,7 @@ def proof_of(issue: Issue, voter: Voter, position: int) -> Document:
         "entry": entry,
         "path": archive.path_to(position),
         "ranking": applied and _opened_ranking(applied, entry, archive, secret),
-        "receipts": [receipt_of(version) for version in versions],
+        "receipts": [receipt_of(version) for version in versions if version],
     }
 
 

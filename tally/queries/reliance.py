@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Exists, OuterRef, QuerySet
 
-from delegation.database import integer_rows
-from delegation.models import Issue, RankedDelegate, Voter
-from delegation.queries.ballots import latest_ballots
-from delegation.queries.rankings import candidate_rankings, declining_delegates
+from delegation.models import Ballot, Issue, RankedDelegate, Voter
+from delegation.models.history import CURRENT
+from delegation.prepared import one_of, prepared
+from delegation.queries.in_force import InForce
+from delegation.queries.rankings import declining_delegates
+from delegation.transfer import integer_rows
 from tally.assigning import Integers
 from tally.queries.assignments import ERASED, LoadedAssignment
 from tally.queries.names import names_of
@@ -32,9 +34,8 @@ class Arrival(NamedTuple):
 
 
 def reliance_on(issue: Issue, voter: Voter, loaded: LoadedAssignment) -> Reliance:
-    waiting = _ranked_by(issue, voter).exclude(_has_voted(issue))
-    voter_ids = integer_rows(waiting.values_list("ranking__voter_id"))
-    if not voter_ids.size or declining_delegates(issue, among=[voter.pk]):
+    voter_ids = _rankers_yet_to_vote(InForce.on(issue), voter.pk)
+    if not voter_ids or declining_delegates(issue, among=[voter.pk]):
         return Reliance()
     relying = np.isin(loaded.voter_ids, voter_ids)
     return Reliance(int(relying.sum()), int(relying[loaded.assignment.isolated].sum()))
@@ -42,7 +43,8 @@ def reliance_on(issue: Issue, voter: Voter, loaded: LoadedAssignment) -> Relianc
 
 def rankers_of(issue: Issue, voter: Voter, loaded: LoadedAssignment) -> Integers:
     """The positions of all who rank this voter directly, by the rank that they give."""
-    rows = integer_rows(_ranked_by(issue, voter).values_list("ranking__voter_id", "rank"))
+    places = _ranked_by(InForce.on(issue), voter.pk)
+    rows = integer_rows(places.values_list("ranking__voter_id", "rank"))
     _, positions, found = np.intersect1d(loaded.voter_ids, rows[:, 0], return_indices=True)
     return positions[np.argsort(rows[found, 1], kind="stable")]
 
@@ -74,8 +76,7 @@ def _described(
         return []
     ids = {position: loaded.voter_id_at(position) for position in amounts}
     names, exact = names_of(ids.values()), loaded.assignment.arrivals_exact
-    rows = _ranked_by(issue, voter).filter(ranking__voter__in=set(ids.values()) - {ERASED})
-    ranks = dict(rows.values_list("ranking__voter_id", "rank"))
+    ranks = dict(_ranks_given(InForce.on(issue), voter.pk, [*set(ids.values()) - {ERASED}]))
     casters = loaded.assignment.weights
     return [
         Arrival(names[ids[at]], amount, ranks.get(ids[at]), at in casters, exact or not amount)
@@ -83,16 +84,28 @@ def _described(
     ]
 
 
-def _ranked_by(issue: Issue, voter: Voter) -> QuerySet[RankedDelegate]:
+def _ranked_by(in_force: InForce, voter_id: int) -> QuerySet[RankedDelegate]:
     """This voter's places in the rankings that apply to the issue."""
-    candidates = candidate_rankings(issue)
+    candidates = in_force.candidates()
     narrower = candidates.filter(
         voter=OuterRef("ranking__voter"), level__gt=OuterRef("ranking__level")
     )
     return RankedDelegate.objects.filter(
-        Exists(candidates.filter(pk=OuterRef("ranking"))), ~Exists(narrower), delegate=voter
+        Exists(candidates.filter(pk=OuterRef("ranking"))), ~Exists(narrower), delegate=voter_id
     )
 
 
-def _has_voted(issue: Issue) -> Exists:
-    return Exists(latest_ballots(issue).filter(withdrawn=False, voter=OuterRef("ranking__voter")))
+@prepared
+def _rankers_yet_to_vote(in_force: InForce, voter_id: int) -> QuerySet[RankedDelegate, int]:
+    cast = Ballot.objects.filter(CURRENT, issue=in_force.issue_id, withdrawn=False)
+    has_voted = Exists(cast.filter(voter=OuterRef("ranking__voter")))
+    waiting = _ranked_by(in_force, voter_id).exclude(has_voted)
+    return waiting.order_by().values_list("ranking__voter_id", flat=True)
+
+
+@prepared
+def _ranks_given(
+    in_force: InForce, voter_id: int, ranker_ids: list[int]
+) -> QuerySet[RankedDelegate, tuple[int, int]]:
+    places = _ranked_by(in_force, voter_id).filter(one_of("ranking__voter", ranker_ids))
+    return places.values_list("ranking__voter_id", "rank")

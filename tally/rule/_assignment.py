@@ -84,6 +84,12 @@ class Assignment:
         """Each caster's weight, their own included, in the order of the voters."""
         return Weights(self._count)
 
+    def weights_in_parts(self, parts: int) -> list[int]:
+        """`weights` in whole `parts` of a vote, rounded down. It is much faster than Fractions."""
+        count, parts = self._count, operator.index(parts)
+        columns = count.numerators[:].tolist(), count.denominators[:].tolist()
+        return [top * parts // (bottom * count.scale) for top, bottom in zip(*columns, strict=True)]
+
     @property
     def isolated(self) -> Indices:
         """The voters with no path to a caster, in order."""

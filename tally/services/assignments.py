@@ -3,6 +3,7 @@ from django.db import transaction
 
 from delegation import database
 from delegation.models import Issue
+from delegation.transfer import bound_on_server
 from tally import offload
 from tally.assigning import Integers, Turnout, assign_for_storage
 from tally.models import StoredAssignment
@@ -52,7 +53,9 @@ def store_failure(issue: Issue, reason: str) -> None:
 def _store_if_newer(issue: Issue, **fields: object) -> None:
     fields |= {"revision": issue.revision, "computed_at": database.now()}
     stored = StoredAssignment.objects.filter(issue=issue)
-    if not stored.filter(revision__lt=issue.revision).update(**fields) and not stored.exists():
+    with bound_on_server():
+        replaced = stored.filter(revision__lt=issue.revision).update(**fields)
+    if not replaced and not stored.exists():
         StoredAssignment.objects.bulk_create(
             [StoredAssignment(issue=issue, **fields)], ignore_conflicts=True
         )

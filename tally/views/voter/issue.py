@@ -17,7 +17,7 @@ from delegation.services.ballots import cast_ballot, withdraw_ballot
 from delegation.services.voting import require_on_roll, require_open
 from delegation.views.base import form_page, signed_in
 from tally.forms.ballots import BallotForm, ballot_form
-from tally.queries.assignments import with_assignment_time
+from tally.queries.assignments import issue_with_assignment_time
 from tally.views.voter import live
 from tally.views.voter.ballot_words import ballot_lines
 from tally.views.voter.standing import standing_part
@@ -104,4 +104,4 @@ def _page(
 
 def _version(issue_id: int) -> str:
     """Read it before the issue itself, so that a change in between is not missed."""
-    return live.version_of(with_assignment_time(Issue.objects.filter(pk=issue_id)))
+    return live.version_of(issue_with_assignment_time(issue_id))

@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
 from delegation.models import Issue, Voter
-from delegation.queries.rankings import applied_rankings
+from delegation.queries.rankings import applied_version, delegates_of
 from delegation.templatetags.amounts import percent, percentages
 from delegation.views.base import signed_in
 from tally.explain.headlines import headline, passed_over
@@ -64,8 +64,8 @@ def _explained(issue: Issue, voter: Voter, standing: Standing) -> Context:
     if standing.role == "casting":
         return _carried(issue, voter, standing)
 
-    ranking = applied_rankings(issue, among=[voter.pk]).get(voter.pk)
-    delegates = ranking.delegates if ranking else []
+    ranking = applied_version(issue, voter)
+    delegates = delegates_of(ranking) if ranking else []
     if standing.role == "represented":
         delegates = [each for each in delegates if trace and each.rank <= trace.last_rank]
     detours = detours_of(issue, loaded, voter.pk, delegates)
@@ -74,7 +74,8 @@ def _explained(issue: Issue, voter: Voter, standing: Standing) -> Context:
     is_open = issue.effective_state == Issue.State.OPEN
     context: Context = {
         "headline": headline(issue, standing, names),
-        "ranking": ranking,
+        "has_ranking": ranking is not None,
+        "has_delegates": bool(delegates),
         "detours": [passed_over(detour, names, is_open=is_open) for detour in detours],
         "names": names,
     }

@@ -1,7 +1,7 @@
 from fractions import Fraction
 
 from delegation.queries.access import visible_issues
-from delegation.queries.rolls import issue_roll
+from delegation.queries.rolls import issue_roll, roll_in_order
 from delegation.services import members
 from delegation.services.corrections import correct_roll
 from tests.support import build
@@ -27,6 +27,20 @@ def test_corrections_add_reweigh_and_strike(group, issue, organizer, ana, ben, c
     assert issue_roll(issue) == expected
     for voter in (ana, ben, cy, newcomer):
         assert visible_issues(voter).get().own_millionths == expected.get(voter.pk)
+
+
+def test_the_remembered_roll_follows_each_correction_and_no_later_membership(
+    group, issue, organizer, ana, ben
+):
+    newcomer = build.member(group, "Newcomer")
+    corrections = [(ben, None), (newcomer, 2), (ana, Fraction(7, 4)), (ben, 3), (newcomer, None)]
+    for voter, weight in corrections:
+        members.set_membership(actor=None, group=group, voter=ana, weight=Fraction(voter.pk))
+        assert list(map(tuple, roll_in_order(issue))) == sorted(issue_roll(issue).items())
+        weight = weight and Fraction(weight)
+        correct_roll(actor=organizer, issue=issue, voter=voter, weight=weight, reason="Minutes")
+
+    assert list(map(tuple, roll_in_order(issue))) == sorted(issue_roll(issue).items())
 
 
 def test_members_see_no_drafts_and_outsiders_nothing(topic, issue, ana, organizer, outsider):

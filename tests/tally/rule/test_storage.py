@@ -36,6 +36,14 @@ def test_a_stored_assignment_gives_the_same_answers(example, prefer_exact):
     assert stored.to_bytes() == assignment.to_bytes()
 
 
+@given(electorates(delegating=8, shares=LOPSIDED), st.booleans())
+def test_weights_in_parts_are_the_weights_rounded_down(example, prefer_exact):
+    fresh = example.assign(prefer_exact=prefer_exact)
+    expected = [int(weight * 10**12) for weight in fresh.weights.values()]
+    assert fresh.weights_in_parts(10**12) == expected
+    assert Assignment.from_bytes(fresh.to_bytes()).weights_in_parts(10**12) == expected
+
+
 @pytest.mark.parametrize("size", [100, 120, 126, 127, 128])
 def test_the_narrowest_type_that_holds_a_column_does_not_overflow_in_use(size):
     assignment = assign(models.spatial(size).with_casting(0.05).electorate())

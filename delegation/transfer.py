@@ -1,0 +1,69 @@
+"""Cheaper ways than the ORM's own for values to travel to and from the database."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import EmptyResultSet
+from django.db import connection, connections
+from django.db.models import QuerySet
+from numpy.typing import NDArray
+
+
+def integer_rows(rows: QuerySet[Any, Any]) -> NDArray[np.int64]:
+    """A `values_list` of whole numbers, none null, as an array with its rows in no set order.
+
+    The database joins them into one text, which spares a Python object for each number.
+    """
+    width = len(rows.query.selected or ())
+    try:
+        select, parameters = rows.order_by().query.sql_with_params()
+    except EmptyResultSet:
+        return np.empty((0, width), dtype=np.int64)
+    columns = [f"c{index}" for index in range(width)]
+    row = " || ',' || ".join(f"CAST({column} AS text)" for column in columns)
+    join = "string_agg" if connection.vendor == "postgresql" else "group_concat"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"WITH found({', '.join(columns)}) AS ({select}) "
+            f"SELECT count(*), {join}({row}, ',') FROM found",
+            parameters,
+        )
+        count, text = cursor.fetchone()
+    return np.fromstring(text or "", dtype=np.int64, sep=",").reshape(count, width)
+
+
+@contextmanager
+def bound_on_server(*, binary_rows: bool = False) -> Iterator[None]:
+    """Send values apart from their statement. PostgreSQL keeps its plan, and takes bytes unescaped.
+
+    Not for a statement whose best plan depends on its values, or that has thousands of them.
+    With `binary_rows`, bytes come back unescaped too, but JSON must be cast to text.
+    """
+    database = connections["default"]
+    if database.vendor != "postgresql":
+        yield
+        return
+    database.close_if_health_check_failed()
+    database.ensure_connection()
+    driver = database.connection
+    before = driver.cursor_factory, driver.prepare_threshold
+    driver.cursor_factory, driver.prepare_threshold = _binding_cursor(binary_rows), 0
+    try:
+        yield
+    finally:
+        driver.cursor_factory, driver.prepare_threshold = before
+
+
+@cache
+def _binding_cursor(binary_rows: bool) -> type:
+    from psycopg import Cursor, pq  # which a site on SQLite need not have
+
+    class BinaryCursor(Cursor[Any]):
+        def __init__(self, *arguments: Any, **options: Any) -> None:
+            super().__init__(*arguments, **options)
+            self.format = pq.Format.BINARY
+
+    return BinaryCursor if binary_rows else Cursor
