@@ -3,16 +3,17 @@
 import logging
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
+from django.conf import settings
 from django.core.cache.backends.locmem import LocMemCache
-from django.core.cache.backends.redis import RedisCache
+from django.core.cache.backends.redis import RedisCache, RedisCacheClient
 from redis import RedisError
 
 logger = logging.getLogger(__name__)
 
 PAUSE_AFTER_FAILURE_SECONDS = 5
-MAX_ENTRIES_IN_MEMORY = 50_000
 
 
 def _falling_back(operation: str) -> Callable[..., Any]:
@@ -28,6 +29,17 @@ def _falling_back(operation: str) -> Callable[..., Any]:
     return attempt
 
 
+class _OneClient(RedisCacheClient):
+    """Django makes a new client for each command, which takes longer than the command."""
+
+    @cached_property
+    def _kept(self) -> Any:
+        return super().get_client(write=True)
+
+    def get_client(self, key: Any = None, *, write: bool = False) -> Any:
+        return self._kept
+
+
 class SharedCache(RedisCache):
     """Redis, or this process's memory while Redis does not answer."""
 
@@ -35,7 +47,10 @@ class SharedCache(RedisCache):
 
     def __init__(self, server: str, params: dict[str, Any]) -> None:
         super().__init__(server, params)
-        self.memory = LocMemCache("without-redis", {"max_entries": MAX_ENTRIES_IN_MEMORY})
+        self._class = _OneClient
+        self.memory = LocMemCache(
+            "without-redis", {"max_entries": settings.CACHE_ENTRIES_IN_MEMORY}
+        )
 
     add = _falling_back("add")
     clear = _falling_back("clear")

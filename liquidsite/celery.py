@@ -4,7 +4,8 @@ import logging
 import os
 from typing import Any
 
-from celery import Celery, bootsteps
+from celery import Celery, bootsteps, signals
+from django import db
 
 from delegation.discovery import import_all
 
@@ -39,6 +40,20 @@ class Sweep(bootsteps.StartStopStep):
 
 
 app.steps["consumer"].add(Sweep)
+
+
+@signals.task_prerun.connect
+def _check_kept_connection(sender: Any, **_signal: object) -> None:
+    """As before a request: the database may have dropped it since the last task."""
+    if not sender.request.is_eager:
+        db.close_old_connections()
+
+
+@signals.task_failure.connect
+def _drop_kept_connection(sender: Any, **_signal: object) -> None:
+    """So that no claim can outlive a task that broke off."""
+    if not sender.request.is_eager:
+        db.connections.close_all()
 
 
 def load_tasks() -> None:

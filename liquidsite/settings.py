@@ -180,7 +180,10 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+# Celery would connect anew for every task, which costs PostgreSQL more than most tasks do.
+CELERY_DB_REUSE_MAX = 1000 if REDIS_URL else None
 
+CACHE_ENTRIES_IN_MEMORY = 50_000  # the default of 300 would forget rate limits
 _shared_cache = {
     "BACKEND": "liquidsite.cache.SharedCache",
     "LOCATION": REDIS_URL,
@@ -188,7 +191,7 @@ _shared_cache = {
 }
 _local_cache = {
     "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
-    "OPTIONS": {"MAX_ENTRIES": 50_000},  # the default of 300 would forget rate limits
+    "OPTIONS": {"MAX_ENTRIES": CACHE_ENTRIES_IN_MEMORY},
 }
 CACHES = {"default": _shared_cache if REDIS_URL else _local_cache}
 

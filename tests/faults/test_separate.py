@@ -211,6 +211,22 @@ def test_dropped_database_connections_lose_nothing(stack, election):
     election.check_count()
 
 
+def test_a_worker_keeps_its_connections_from_task_to_task(stack, election):
+    def sessions():
+        return stack.postgres.execute(f"SELECT sessions FROM pg_stat_database WHERE {site}")[0][0]
+
+    def tasks_queued():
+        commands = stack.redis.client.info("commandstats")
+        return commands.get("cmdstat_lpush", {"calls": 0})["calls"]
+
+    site = "datname LIKE 'site%'"
+    eventually(tasks_queued)
+    sessions_before, queued_before = sessions(), tasks_queued()
+    eventually(lambda: tasks_queued() > queued_before + 30)
+
+    assert sessions() - sessions_before < 15
+
+
 def test_each_of_hundreds_of_writes_that_race_the_close_is_counted_or_refused(election):
     with election.writing():
         election.await_answers(200)
