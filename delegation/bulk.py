@@ -45,8 +45,14 @@ def insert(
         else:
             values = ", ".join(["%s"] * len(columns))
             cursor.executemany(f"INSERT INTO {target} VALUES ({values})", complete)
-        if len(complete) >= BATCH_SIZE:
-            cursor.execute(f"ANALYZE {table}")  # or queries are planned for the table as it was
+    note_growth(model, len(complete))
+
+
+def note_growth(model: type[Model], new_rows: int) -> None:
+    """After a large insert, or queries are planned for the table as it was."""
+    if new_rows >= BATCH_SIZE:
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE {connection.ops.quote_name(model._meta.db_table)}")
 
 
 def update(model: type[Model], names: Sequence[str], rows: Iterable[tuple[Any, ...]]) -> None:

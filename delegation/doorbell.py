@@ -20,26 +20,31 @@ def ring(task_name: str, *arguments: int | str) -> None:
     transaction.on_commit(partial(_publish, task_name, arguments))
 
 
-def ring_once(task_name: str) -> None:
-    """As `ring`, unless that task is waiting already. The task must begin with `answer`."""
-    transaction.on_commit(partial(_publish_unless_waiting, task_name))
+def ring_once(task_name: str, *, after: float = 0) -> None:
+    """As `ring`, unless that task is waiting already. The task must begin with `answer`.
+
+    It waits for `after` seconds, which must be fewer than those after which it is presumed lost.
+    """
+    transaction.on_commit(partial(_publish_unless_waiting, task_name, after))
 
 
 def answer(task_name: str) -> None:
     cache.delete(f"waiting:{task_name}")
 
 
-def _publish_unless_waiting(task_name: str) -> None:
+def _publish_unless_waiting(task_name: str, after: float) -> None:
     if cache.add(f"waiting:{task_name}", True, PRESUMED_LOST_AFTER_SECONDS):
-        _publish(task_name, ())
+        _publish(task_name, (), after)
 
 
-def _publish(task_name: str, arguments: tuple[int | str, ...]) -> None:
+def _publish(task_name: str, arguments: tuple[int | str, ...], after: float = 0) -> None:
     global _paused_until
     if time.monotonic() < _paused_until:
         return
     try:
-        current_app.send_task(task_name, arguments, retry=False, ignore_result=True)
+        current_app.send_task(
+            task_name, arguments, countdown=after or None, retry=False, ignore_result=True
+        )
     except Exception as error:  # the change is committed, so nothing may make it look refused
         _paused_until = time.monotonic() + PAUSE_AFTER_FAILURE_SECONDS
         logger.warning("Could not queue %s (%s); the sweep will.", task_name, type(error).__name__)

@@ -18,7 +18,7 @@ from django.db.models import QuerySet
 
 from delegation import database, doorbell
 from delegation.letters import one_line
-from delegation.models import Letter, Mailing
+from delegation.models import Issue, Letter, Mailing
 from delegation.services import outbox
 from delegation.services.composing import Composer, still_concerned
 
@@ -27,6 +27,7 @@ logger = logging.getLogger(__name__)
 DELIVER_TASK = "mail.deliver"
 LETTERS_PER_TURN = 100  # mail servers commonly end a connection after so many
 TURN_SECONDS = 5
+GAP_WHILE_VOTING = timedelta(seconds=1)  # from the start of one turn to that of the next
 CLAIM = timedelta(minutes=2)  # longer than a turn that ends in the mail server's timeouts
 RETRY_AFTER = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 240, 720)]
 PAUSE_SECONDS = 30
@@ -37,15 +38,16 @@ class _ServerUnusableError(Exception):
     """No letter can be sent for now. Those that wait lose no attempt by it."""
 
 
-def queue_delivery() -> None:
+def queue_delivery(*, after: float = 0) -> None:
     if cache.get(_PAUSED):
         return
     if Mailing.objects.filter(awaits_roll=True).exists() or _due(database.now()).exists():
-        doorbell.ring_once(DELIVER_TASK)
+        doorbell.ring_once(DELIVER_TASK, after=after)
 
 
 def deliver() -> None:
     """Take one turn, and ask for the next if mail is left."""
+    began = database.now()
     with database.claim(database.Lock.MAIL, 0) as claimed:
         if not claimed:
             return
@@ -57,7 +59,10 @@ def deliver() -> None:
                 logger.warning("Mail is paused for %s seconds: %s", PAUSE_SECONDS, error)
                 cache.set(_PAUSED, True, PAUSE_SECONDS)
                 letters.update(error=str(error))
-    queue_delivery()
+    # Most people vote just as the announcement goes out, and their votes need the cores more.
+    being_voted_on = Issue.objects.filter(revised_at__gte=began - GAP_WHILE_VOTING).exists()
+    wait = began + GAP_WHILE_VOTING - database.now() if being_voted_on else timedelta(0)
+    queue_delivery(after=max(wait.total_seconds(), 0))
 
 
 def _due(at: datetime) -> QuerySet[Letter]:

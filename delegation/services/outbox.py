@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import Value
 
-from delegation import database
+from delegation import bulk, database
 from delegation.models import Group, Issue, Letter, Mailing, Voter
 from delegation.queries.access import require_organizer
 from delegation.queries.rolls import issue_roll
@@ -90,4 +90,5 @@ def _write_letters(mailing: Mailing, voter_ids: Iterable[int]) -> int:
             select, parameters = rows.query.sql_with_params()
             cursor.execute(f"{insert} {select} ON CONFLICT DO NOTHING", parameters)
             written += cursor.rowcount
+    bulk.note_growth(Letter, written)
     return written

@@ -2,17 +2,21 @@
 
 One task serves all issues, and takes one at a time. So the queue stays short however many are
 open, and neither a count nor other work waits behind a pile of recomputations.
+
+An open issue rests after each recomputation. Steady voting would otherwise keep a core busy with
+it, which on a small server the votes themselves need.
 """
 
 import logging
+import time
 
+from django.core.cache import cache
 from django.db import DatabaseError
-from django.db.models import F
 
 from delegation import database, doorbell
 from delegation.models import Issue
 from tally.models import Heartbeat
-from tally.queries.assignments import issues_behind
+from tally.queries.assignments import behind_by_urgency, issues_behind
 from tally.rule import LimitExceeded, NoProof
 from tally.services.assignments import recompute, store_failure
 from tally.services.results import count_closed_issue
@@ -20,6 +24,9 @@ from tally.services.results import count_closed_issue
 logger = logging.getLogger(__name__)
 
 CATCH_UP_TASK = "tally.catch_up"
+REST_PER_SECOND_WORKED = 3
+LONGEST_REST_SECONDS = 1
+LOOK_AGAIN_SECONDS = 0.1
 
 
 def queue_catch_up() -> None:
@@ -29,23 +36,26 @@ def queue_catch_up() -> None:
 def catch_up() -> None:
     """Refresh the most urgent issue that nobody is working on: closed ones, then the stalest."""
     doorbell.answer(CATCH_UP_TASK)
-    by_urgency = issues_behind().order_by(
-        F("closed_at").asc(nulls_last=True), F("assignment__computed_at").asc(nulls_first=True)
-    )
-    issue_ids = list(by_urgency.values_list("pk", flat=True))
-    for issue_id in issue_ids:
+    must_return = False
+    for issue_id, state in behind_by_urgency():
+        started = time.monotonic()
         try:
-            refreshed = refresh(issue_id)
+            refreshed = (state == Issue.State.CLOSED or not _is_resting(issue_id)) and refresh(
+                issue_id
+            )
         except DatabaseError:
             raise
         except Exception:  # one issue's fault must not hold up the others
             logger.exception("Could not refresh issue %s; the sweep will try again.", issue_id)
             continue
         if refreshed:
-            # Tasks for changes made meanwhile found it claimed and left: a burst costs two runs.
-            if issues_behind().exists():
+            _rest(issue_id, worked=time.monotonic() - started)
+            if behind_by_urgency():
                 queue_catch_up()
             return
+        must_return = True
+    if must_return:  # while this task waits, no vote queues another
+        doorbell.ring_once(CATCH_UP_TASK, after=LOOK_AGAIN_SECONDS)
 
 
 def refresh(issue_id: int) -> bool:
@@ -74,3 +84,13 @@ def requeue_whatever_is_behind() -> None:
     known = Heartbeat.objects.values_list("outdated_since", flat=True).first() or {}
     since = {key: known.get(key, now.isoformat()) for key in outdated}
     Heartbeat.objects.update_or_create(pk=1, defaults={"at": now, "outdated_since": since})
+
+
+def _rest(issue_id: int, *, worked: float) -> None:
+    until = time.time() + min(REST_PER_SECOND_WORKED * worked, LONGEST_REST_SECONDS)
+    # The expiry also ends a rest that a machine with a wrong clock has set.
+    cache.set(f"resting:{issue_id}", until, 2 * LONGEST_REST_SECONDS)
+
+
+def _is_resting(issue_id: int) -> bool:
+    return bool(time.time() < cache.get(f"resting:{issue_id}", 0))

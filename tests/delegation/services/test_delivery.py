@@ -5,7 +5,7 @@ from django.core.cache import cache
 from django.utils import timezone
 
 from delegation.errors import ForbiddenError
-from delegation.models import Group, Letter, Mailing, Voter
+from delegation.models import Group, Issue, Letter, Mailing, Voter
 from delegation.queries.mail import backlog, mail_data
 from delegation.services import delivery, members, people
 from delegation.services.corrections import correct_roll
@@ -217,6 +217,19 @@ def test_a_name_stays_text_in_subject_and_body(smtp, group, ana, name, shown):
     (message,) = smtp.messages
     assert (message["Subject"], message["Bcc"]) == (f"You are invited to {shown}", None)
     assert f"{shown} makes its decisions" in message.get_content()
+
+
+def test_mail_slows_down_only_while_people_vote(smtp, invited, issue, ana, monkeypatch):
+    waits = []
+    monkeypatch.setattr(delivery, "LETTERS_PER_TURN", 1)
+    monkeypatch.setattr(delivery, "GAP_WHILE_VOTING", timedelta(minutes=10))
+    monkeypatch.setattr(delivery.doorbell, "ring_once", lambda _, after=0: waits.append(after))
+    Issue.objects.update(revised_at=timezone.now() - timedelta(hours=1))
+    deliver()
+    build.vote(ana, issue, "yes")
+    deliver()
+
+    assert (waits[0], round(waits[-1] / 60)) == (0, 10)
 
 
 def test_the_worker_drains_the_outbox_by_itself(smtp, worker, invited, ana, ben, cy):

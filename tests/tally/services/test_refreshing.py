@@ -1,3 +1,4 @@
+import time
 from datetime import timedelta
 from fractions import Fraction
 from itertools import permutations
@@ -16,7 +17,7 @@ from tally.queries.health import worker_health
 from tally.queries.results import published_result
 from tally.queries.standing import standing_of
 from tally.rule import NoProof
-from tally.services import assignments
+from tally.services import assignments, refreshing
 from tally.services.refreshing import CATCH_UP_TASK, catch_up, refresh, requeue_whatever_is_behind
 from tests.support import build
 from tests.support.needs import eventually
@@ -180,7 +181,7 @@ def test_a_burst_of_changes_to_many_issues_queues_one_task(
 ):
     build.open_issue(topic, "Sell the barn")
     queued = []
-    monkeypatch.setattr(doorbell, "_publish", lambda name, arguments: queued.append(name))
+    monkeypatch.setattr(doorbell, "_publish", lambda name, *_: queued.append(name))
     with django_capture_on_commit_callbacks(execute=True):
         build.rank(ana, group, ben)
         build.rank(ben, group, cy)
@@ -189,6 +190,54 @@ def test_a_burst_of_changes_to_many_issues_queues_one_task(
     with django_capture_on_commit_callbacks(execute=True):
         catch_up()
     assert queued == [CATCH_UP_TASK] * 2
+
+
+@pytest.fixture
+def long_rests(monkeypatch):
+    monkeypatch.setattr(refreshing, "REST_PER_SECOND_WORKED", 10**9)
+    monkeypatch.setattr(refreshing, "LONGEST_REST_SECONDS", 600)
+
+
+@pytest.fixture
+def delays(monkeypatch):
+    """Of the tasks that are queued."""
+    asked = []
+    monkeypatch.setattr(doorbell, "ring_once", lambda _, after=0: asked.append(after))
+    return asked
+
+
+def test_an_issue_rests_between_recomputations_and_is_come_back_to(
+    issue, ana, long_rests, delays, monkeypatch
+):
+    catch_up()
+    build.vote(ana, issue, "yes")
+    catch_up()
+    assert (list(issues_behind()), delays[-1]) == ([issue], refreshing.LOOK_AGAIN_SECONDS)
+
+    rested = time.time() + 601
+    monkeypatch.setattr(time, "time", lambda: rested)
+    catch_up()
+    assert list(issues_behind()) == []
+
+
+def test_a_rest_delays_neither_a_count_nor_another_issue(topic, issue, ana, long_rests):
+    catch_up()
+    build.vote(ana, issue, "yes")
+    build.open_issue(topic, "Sell the barn")
+    catch_up()
+    assert list(issues_behind()) == [issue]
+
+    lifecycle.close_issue(actor=None, issue=issue)
+    catch_up()
+    assert list(issues_behind()) == []
+
+
+def test_an_issue_that_keeps_failing_is_left_to_the_sweep(issue, delays, monkeypatch):
+    monkeypatch.setattr(refreshing, "recompute", lambda issue_id: 1 / 0)
+    delays.clear()
+    catch_up()
+
+    assert delays == []
 
 
 def test_a_stuck_issue_is_noticed_although_votes_keep_coming(issue, ana, monkeypatch):
