@@ -1,9 +1,11 @@
 """What the load benchmark does to a running site. Import it once Django is set up."""
 
+import os
 import random
 import time
 from collections import Counter
 from itertools import cycle
+from pathlib import Path
 from statistics import median
 
 from django.conf import settings
@@ -11,7 +13,7 @@ from django.db import connection, transaction
 from django.test import Client as DjangoClient
 from django.urls import reverse
 
-from delegation.models import Voter
+from delegation.models import Letter, Voter
 from delegation.queries.ballots import latest_ballots
 from delegation.services.tokens import create_token
 from tally.queries.assignments import issues_behind
@@ -65,6 +67,9 @@ class Vote:
         ballot = {"choice": self.random.choice(self.options)}
         return self.client.api(self.tokens[voter], "PUT", f"{self.path}ballot/", ballot)[0]
 
+    def rankings_saved(self):
+        return self.topic.group.rankings.filter(voter__in=self.writers).count()
+
     def page_seconds(self):
         return self.client.page_seconds(*next(self.visits))
 
@@ -107,16 +112,27 @@ def quiet_site(vote):
 
 
 def steady_writes(vote, per_second, seconds):
+    """The mail that announced the issue is still going out, as it would be."""
+    letters_sent = Letter.objects.filter(state=Letter.State.SENT)
+    sent_before, rankings_before = letters_sent.count(), vote.rankings_saved()
     with (
         meanwhile(vote.change_seconds, 0.3) as changes,
         meanwhile(vote.page_seconds, 0.25) as pages,
     ):
+        started, busy_before = time.perf_counter(), busy_seconds()
         calls = at_steady_rate(vote.write, per_second, seconds)
+        took, busy = time.perf_counter() - started, busy_seconds() - busy_before
     statuses, waits = zip(*calls, strict=True)
     assert set(statuses) == {200}, Counter(statuses)
     written = latest_ballots(vote.issue).filter(voter__in=vote.writers)
     assert sum(written.values_list("sequence", flat=True)) == (len(calls) + 1) // 2
+    assert vote.rankings_saved() - rankings_before == len(calls) // 2
+    print(
+        f"{len(calls):,} writes with no error, {len(calls) / took:.1f} a second; "
+        f"{busy / took:.2f} cores busy; {letters_sent.count() - sent_before:,} letters sent"
+    )
     load = f"at {per_second} writes a second"
+    yield f"{load}: a write, median", median(waits), "bare insert"
     yield f"{load}: a write, p95", p95(waits), "bare insert"
     yield f"{load}: the slowest write", max(waits), "bare insert"
     yield f"{load}: a change shows, p95", p95(changes), "engine alone"
@@ -144,6 +160,12 @@ def many_issues(vote):
     yield f"{load}: a group-wide ranking, p95", p95(waits), "bare insert"
     yield f"{load}: voters' pages meanwhile, p95", p95(pages), "empty view"
     yield f"{load}: all current again", caught_up, "engine alone"
+
+
+def busy_seconds():
+    """The CPU time that the whole machine has used."""
+    user, nice, system, _idle, _disk, irq, soft = Path("/proc/stat").read_text().split()[1:8]
+    return sum(map(int, (user, nice, system, irq, soft))) / os.sysconf("SC_CLK_TCK")
 
 
 def _session(voter):
