@@ -38,11 +38,9 @@ class _ServerUnusableError(Exception):
     """No letter can be sent for now. Those that wait lose no attempt by it."""
 
 
-def queue_delivery(*, after: float = 0) -> None:
-    if cache.get(_PAUSED):
-        return
+def queue_delivery() -> None:
     if Mailing.objects.filter(awaits_roll=True).exists() or _due(database.now()).exists():
-        doorbell.ring_once(DELIVER_TASK, after=after)
+        _queue_turn()
 
 
 def deliver() -> None:
@@ -59,10 +57,17 @@ def deliver() -> None:
                 logger.warning("Mail is paused for %s seconds: %s", PAUSE_SECONDS, error)
                 cache.set(_PAUSED, True, PAUSE_SECONDS)
                 letters.update(error=str(error))
+    if not _due(database.now()).exists():
+        return
     # Most people vote just as the announcement goes out, and their votes need the cores more.
     being_voted_on = Issue.objects.filter(revised_at__gte=began - GAP_WHILE_VOTING).exists()
     wait = began + GAP_WHILE_VOTING - database.now() if being_voted_on else timedelta(0)
-    queue_delivery(after=max(wait.total_seconds(), 0))
+    _queue_turn(after=max(wait.total_seconds(), 0))
+
+
+def _queue_turn(*, after: float = 0) -> None:
+    if not cache.get(_PAUSED):
+        doorbell.ring_once(DELIVER_TASK, after=after)
 
 
 def _due(at: datetime) -> QuerySet[Letter]:

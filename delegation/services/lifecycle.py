@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from delegation import database, issue_signals
+from delegation.containment import contained
 from delegation.errors import ConflictError, InvalidError
 from delegation.models import Issue, Voter
 from delegation.queries.checklist import obstacle_to_opening
@@ -90,7 +91,8 @@ def cancel_issue(*, actor: Voter | None, issue: Issue, reason: str) -> None:
 
 def open_due_issues() -> None:
     for issue in Issue.objects.filter(state=Issue.State.DRAFT, opens_at__lte=database.now()):
-        with suppress(ConflictError), transaction.atomic():  # it may have been deleted since
+        # The conflict is that it has been deleted since.
+        with contained("open issue", issue.pk), suppress(ConflictError), transaction.atomic():
             at = begin_act(None, issue)
             if issue.state == Issue.State.DRAFT and issue.opens_at and issue.opens_at <= at:
                 _open_on_schedule(issue, at)
@@ -98,7 +100,7 @@ def open_due_issues() -> None:
 
 def close_due_issues() -> None:
     for issue in Issue.objects.filter(state=Issue.State.OPEN, deadline__lte=database.now()):
-        with transaction.atomic():
+        with contained("close issue", issue.pk), transaction.atomic():
             at = begin_act(None, issue)
             if issue.state == Issue.State.OPEN and not issue.is_open_at(at):
                 _close(None, issue, at)

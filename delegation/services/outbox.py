@@ -9,6 +9,7 @@ from django.db import connection, transaction
 from django.db.models import Value
 
 from delegation import bulk, database
+from delegation.containment import contained
 from delegation.models import Group, Issue, Letter, Mailing, Voter
 from delegation.queries.access import require_organizer
 from delegation.queries.rolls import issue_roll
@@ -42,8 +43,9 @@ def deadline_occasion(deadline: datetime | None) -> str:
 def address_rolls() -> None:
     """Write the letters that `notify_roll` asked for, in steps that never hold up voters long."""
     for mailing in Mailing.objects.filter(awaits_roll=True).order_by("pk"):
-        _write_letters(mailing, issue_roll(mailing.issue) if mailing.issue else ())
-        Mailing.objects.filter(pk=mailing.pk).update(awaits_roll=False)
+        with contained("address mailing", mailing.pk):
+            _write_letters(mailing, issue_roll(mailing.issue) if mailing.issue else ())
+            Mailing.objects.filter(pk=mailing.pk).update(awaits_roll=False)
 
 
 @transaction.atomic

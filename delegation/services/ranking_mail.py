@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from django.db.models import Exists, F, OuterRef, QuerySet
 
 from delegation import database
+from delegation.containment import contained
 from delegation.models import Group, Issue, Letter, Mailing, Membership, RankedDelegate, Ranking
 from delegation.models.history import CURRENT
 from delegation.queries.reconfirmation import asking_cutoff
@@ -46,16 +47,21 @@ def ask_to_reconfirm() -> None:
     """Write once to each voter with a ranking that has come due."""
     at = database.now()
     for group in Group.objects.filter(reconfirm_after_months__gt=0):
-        cutoff = asking_cutoff(group, at)
-        asked = Letter.objects.filter(
-            voter=OuterRef("voter"),
-            mailing__group=group,
-            mailing__kind=Mailing.Kind.RECONFIRM,
-            mailing__created_at__gt=OuterRef("started_at") + (at - cutoff - _SLACK),
-        )
-        has_delegates = Exists(RankedDelegate.objects.filter(ranking=OuterRef("pk")))
-        due = _standing(group).filter(has_delegates, ~Exists(asked), started_at__lt=cutoff)
-        _write(Mailing.Kind.RECONFIRM, group, due, at)
+        with contained("ask to reconfirm in group", group.pk):
+            _ask_group_to_reconfirm(group, at)
+
+
+def _ask_group_to_reconfirm(group: Group, at: datetime) -> None:
+    cutoff = asking_cutoff(group, at)
+    asked = Letter.objects.filter(
+        voter=OuterRef("voter"),
+        mailing__group=group,
+        mailing__kind=Mailing.Kind.RECONFIRM,
+        mailing__created_at__gt=OuterRef("started_at") + (at - cutoff - _SLACK),
+    )
+    has_delegates = Exists(RankedDelegate.objects.filter(ranking=OuterRef("pk")))
+    due = _standing(group).filter(has_delegates, ~Exists(asked), started_at__lt=cutoff)
+    _write(Mailing.Kind.RECONFIRM, group, due, at)
 
 
 def _standing(group: Group) -> QuerySet[Ranking]:

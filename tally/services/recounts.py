@@ -2,6 +2,7 @@
 
 import json
 
+from django.core.cache import cache
 from django.db import transaction
 from django.db.models import F
 
@@ -20,6 +21,7 @@ from tally.services.bundles import require_counted
 
 AUDIT_TASK = "tally.audit"
 MAX_ATTEMPTS = 3  # a recount that keeps killing its worker must not be tried for ever
+SET_ASIDE_SECONDS = 600
 
 
 @transaction.atomic
@@ -61,7 +63,8 @@ def _pending_recount() -> Recount | None:
 
 def _issue_without_comparison() -> int | None:
     results = Result.objects.filter(issue__first_choice_count=None).order_by("counted_at")
-    return results.values_list("issue_id", flat=True).first()
+    issue_ids = results.values_list("issue_id", flat=True)
+    return next((each for each in issue_ids if not cache.get(f"not-comparing:{each}")), None)
 
 
 def _finish(recount: Recount) -> None:
@@ -88,5 +91,9 @@ def _recount(issue: Issue) -> Document:
 
 def _compare_with_first_choices(issue_id: int) -> None:
     packed = bytes(Snapshot.objects.get(issue=issue_id).document)
-    outcome = offload.run(auditing.count_first_choices, packed)
+    try:
+        outcome = offload.run(auditing.count_first_choices, packed)
+    except Exception:  # the oldest goes first, so it would block all later results' comparisons
+        cache.set(f"not-comparing:{issue_id}", True, SET_ASIDE_SECONDS)
+        raise
     FirstChoiceCount.objects.get_or_create(issue_id=issue_id, defaults={"outcome": outcome})

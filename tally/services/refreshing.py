@@ -7,21 +7,18 @@ An open issue rests after each recomputation. Steady voting would otherwise keep
 it, which on a small server the votes themselves need.
 """
 
-import logging
 import time
 
 from django.core.cache import cache
-from django.db import DatabaseError
 
 from delegation import database, doorbell
+from delegation.containment import contained
 from delegation.models import Issue
 from tally.models import Heartbeat
 from tally.queries.assignments import behind_by_urgency, issues_behind
 from tally.rule import LimitExceeded, NoProof
 from tally.services.assignments import recompute, store_failure
 from tally.services.results import count_closed_issue
-
-logger = logging.getLogger(__name__)
 
 CATCH_UP_TASK = "tally.catch_up"
 REST_PER_SECOND_WORKED = 3
@@ -39,21 +36,13 @@ def catch_up() -> None:
     must_return = False
     for issue_id, state in behind_by_urgency():
         started = time.monotonic()
-        try:
-            refreshed = (state == Issue.State.CLOSED or not _is_resting(issue_id)) and refresh(
-                issue_id
-            )
-        except DatabaseError:
-            raise
-        except Exception:  # one issue's fault must not hold up the others
-            logger.exception("Could not refresh issue %s; the sweep will try again.", issue_id)
-            continue
-        if refreshed:
-            _rest(issue_id, worked=time.monotonic() - started)
-            if behind_by_urgency():
-                queue_catch_up()
-            return
-        must_return = True
+        with contained("refresh issue", issue_id):
+            if (state == Issue.State.CLOSED or not _is_resting(issue_id)) and refresh(issue_id):
+                _rest(issue_id, worked=time.monotonic() - started)
+                if behind_by_urgency():
+                    queue_catch_up()
+                return
+            must_return = True
     if must_return:  # while this task waits, no vote queues another
         doorbell.ring_once(CATCH_UP_TASK, after=LOOK_AGAIN_SECONDS)
 

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from django.conf import settings
 
 from delegation import database
+from delegation.containment import contained
 from delegation.models import Issue, Mailing
 from delegation.services import outbox
 from tally.queries.assignments import load_assignment
@@ -19,18 +20,23 @@ def remind_those_left_out() -> None:
     for issue in Issue.objects.filter(
         state=Issue.State.OPEN, deadline__gt=now, deadline__lte=now + NOTICE
     ):
-        occasion = outbox.deadline_occasion(issue.deadline)
-        reminded = issue.mailings.filter(kind=Mailing.Kind.REMINDER, occasion=occasion)
-        due_at = _reminder_time(issue)
-        if now < due_at or reminded.exists():
-            continue
-        loaded = load_assignment(issue)
-        # After an outage, wait for the tally to catch up rather than alarm the wrong people.
-        if loaded and (loaded.revision >= issue.revision or loaded.computed_at >= due_at):
-            isolated = loaded.voter_ids[loaded.assignment.isolated].tolist()
-            outbox.notify(
-                kind=Mailing.Kind.REMINDER, about=issue, voter_ids=isolated, occasion=occasion
-            )
+        with contained("remind on issue", issue.pk):
+            _remind_if_due(issue, now)
+
+
+def _remind_if_due(issue: Issue, now: datetime) -> None:
+    occasion = outbox.deadline_occasion(issue.deadline)
+    reminded = issue.mailings.filter(kind=Mailing.Kind.REMINDER, occasion=occasion)
+    due_at = _reminder_time(issue)
+    if now < due_at or reminded.exists():
+        return
+    loaded = load_assignment(issue)
+    # After an outage, wait for the tally to catch up rather than alarm the wrong people.
+    if loaded and (loaded.revision >= issue.revision or loaded.computed_at >= due_at):
+        isolated = loaded.voter_ids[loaded.assignment.isolated].tolist()
+        outbox.notify(
+            kind=Mailing.Kind.REMINDER, about=issue, voter_ids=isolated, occasion=occasion
+        )
 
 
 def _reminder_time(issue: Issue) -> datetime:

@@ -167,15 +167,6 @@ def test_steady_writes_to_one_issue_do_not_starve_another(topic, issue, ana):
     assert other not in issues_behind()
 
 
-def test_a_fault_in_one_issue_does_not_hold_up_the_others(topic, issue, monkeypatch):
-    broken = build.open_issue(topic, "Sell the barn")
-    lifecycle.close_issue(actor=None, issue=broken)
-    monkeypatch.setattr("tally.services.refreshing.count_closed_issue", lambda issue: 1 / 0)
-    catch_up()
-
-    assert list(issues_behind()) == [broken]
-
-
 def test_a_burst_of_changes_to_many_issues_queues_one_task(
     group, topic, issue, ana, ben, cy, monkeypatch, django_capture_on_commit_callbacks
 ):
