@@ -4,12 +4,29 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
 from numpy.typing import NDArray
+
+_unpooled: WeakSet[Any] = WeakSet()
+
+
+def tune_connection(database: BaseDatabaseWrapper) -> None:
+    """Turn off the JIT, whose work on a large roll's query takes as long as running it.
+
+    Also find out whether plans can be kept. A pool may run the next statement in another session,
+    and gives itself away by announcing a made-up process id.
+    """
+    if database.vendor == "postgresql":
+        driver = database.connection
+        answer = driver.execute("SELECT pg_backend_pid(), set_config('jit', 'off', false)")
+        if answer.fetchone()[0] == driver.info.backend_pid:
+            _unpooled.add(driver)
 
 
 def integer_rows(rows: QuerySet[Any, Any]) -> NDArray[np.int64]:
@@ -50,7 +67,8 @@ def bound_on_server(*, binary_rows: bool = False) -> Iterator[None]:
     database.ensure_connection()
     driver = database.connection
     before = driver.cursor_factory, driver.prepare_threshold
-    driver.cursor_factory, driver.prepare_threshold = _binding_cursor(binary_rows), 0
+    driver.cursor_factory = _binding_cursor(binary_rows)
+    driver.prepare_threshold = 0 if driver in _unpooled else None
     try:
         yield
     finally:

@@ -159,10 +159,7 @@ if _database.get("ENGINE") == "django.db.backends.sqlite3":
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
     }
-elif _database.get("ENGINE") == "django.db.backends.postgresql":
-    # Compiling the query for a large roll takes as long as running it.
-    _database["OPTIONS"] = {"options": "-c jit=off"} | _database.get("OPTIONS", {})
-else:
+elif _database.get("ENGINE") != "django.db.backends.postgresql":
     raise ImproperlyConfigured("DATABASE_URL must begin with postgres:// or sqlite://.")
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
 

@@ -10,8 +10,9 @@ from functools import cache
 
 import numpy as np
 
+from delegation.weights import MILLION
 from tally import snapshot
-from tally.assigning import MILLION, Integers
+from tally.assigning import Integers
 from tally.sealing import merkle
 from tally.sealing.canonical import Document, canonical
 from tally.sealing.commitments import (

@@ -19,7 +19,8 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 
-from tally.assigning import MILLION, Network
+from delegation.weights import MILLION
+from tally.assigning import Network
 from tally.methods import Rules
 from tally.sealing import merkle
 from tally.sealing.canonical import canonical

@@ -16,7 +16,7 @@ from django.db.models import (
 )
 from django.utils.translation import gettext as _
 
-from delegation import bulk
+from delegation import bulk, database
 from delegation.errors import ForbiddenError
 from delegation.models import Group, Membership, Role, Voter
 
@@ -56,6 +56,7 @@ def groups_of(voter: Voter) -> QuerySet[Group]:
     ).order_by("pk")
 
 
+@database.consistent_read()  # behind a pool, a cursor lasts only as long as its transaction
 def session_keys_of(voter: Voter) -> list[str]:
     """A person's sessions. One holds their address from the request for a sign-in code on."""
     sessions = ((each.pk, each.get_decoded()) for each in Session.objects.iterator())

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from delegation import database
 from delegation.models import Group, LogEntry
 from delegation.models.log import CHAIN_START
 from tally.models import Bundle
@@ -21,6 +22,7 @@ def entries_of(group: Group | None) -> QuerySet[LogEntry]:
     return LogEntry.objects.filter(group=group)
 
 
+@database.consistent_read()
 def check_chain(group: Group | None) -> Chain:
     """A chain can be cut short or hashed anew, so it must also pass through the signed heads."""
     bundles = Bundle.objects.filter(issue__topic__group=group) if group else Bundle.objects.none()

@@ -63,3 +63,7 @@ def test_only_what_is_bound_on_the_server_keeps_its_plan(db):
         1,
         0,
     ]
+
+
+def test_a_connection_runs_without_the_jit(db):
+    assert select("SHOW jit") == [("off",)]

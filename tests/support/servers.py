@@ -20,6 +20,7 @@ from contextlib import ExitStack, suppress
 from http.client import HTTPConnection
 from itertools import count
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg
 import redis
@@ -95,10 +96,7 @@ class PostgreSQL(_Scratch):
     def _start(self):
         debian = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
         initdb = Path(program("initdb", path=os.pathsep.join(map(str, debian)))).resolve()
-        options = {"cwd": self.directory}
-        if os.geteuid() == 0:  # PostgreSQL refuses to run as root
-            shutil.chown(self.directory, "postgres")
-            options["user"] = "postgres"
+        options = _as_postgres_in(self.directory)
         create = [initdb, "data", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-locale"]
         subprocess.run([*create, "--no-sync"], check=True, stdout=subprocess.DEVNULL, **options)
 
@@ -122,6 +120,39 @@ class PostgreSQL(_Scratch):
         name = f"site_{next(self.numbers)}"
         self.execute(f"CREATE DATABASE {name} TEMPLATE {copy_of.rpartition('/')[2]}")
         return f"{self.url.rpartition('/')[0]}/{name}"
+
+
+class PgBouncer(_Scratch):
+    """A pool in front of the database at this URL."""
+
+    def __init__(self, database_url, mode):
+        super().__init__()
+        self.database, self.mode = urlsplit(database_url), mode
+
+    def _start(self):
+        (self.directory / "users").write_text('"postgres" ""')
+        (self.directory / "pool.ini").write_text(
+            f"[databases]\n* = host={LOOPBACK} port={self.database.port}\n"
+            f"[pgbouncer]\nlisten_addr = {LOOPBACK}\nlisten_port = {self.port}\n"
+            f"unix_socket_dir =\nauth_type = trust\nauth_file = users\npool_mode = {self.mode}\n"
+        )
+        self.url = f"postgres://postgres@{LOOPBACK}:{self.port}{self.database.path}"
+        command = [program("pgbouncer", path="/usr/sbin"), "pool.ini"]
+        options = _as_postgres_in(self.directory)
+        self.process = Process(command, self.directory / "log", self._answers, **options)
+        self.callback(self.process.kill)
+
+    def _answers(self):
+        with suppress(psycopg.OperationalError), psycopg.connect(self.url):
+            return True
+
+
+def _as_postgres_in(directory):
+    """PostgreSQL and its pool refuse to run as root."""
+    if os.geteuid() != 0:
+        return {"cwd": directory}
+    shutil.chown(directory, "postgres")
+    return {"cwd": directory, "user": "postgres"}
 
 
 class Redis(_Scratch):
