@@ -22,6 +22,8 @@ def embedded_worker() -> Iterator[None]:
         concurrency=THREADS,
         # With a prefetch limit, the in-memory broker stalls for seconds between tasks.
         prefetch_multiplier=0,
+        # Its timer thread sleeps so long at a time; by default, a short delay becomes a second.
+        timer_precision=0.05,
         ready_callback=lambda _consumer: ready.set(),
         without_heartbeat=True,
         without_mingle=True,
