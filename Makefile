@@ -39,7 +39,7 @@ bench-rule: .venv/dev.installed
 bench-site: .venv/dev.installed
 	$(BIN)/python -m tests.benchmarks.load
 	$(BIN)/python -m tests.benchmarks.load --members 10000
-	$(BIN)/python -m tests.benchmarks.load --members 10000 --embedded --rate 20 --seconds 30
+	$(BIN)/python -m tests.benchmarks.load --members 10000 --embedded --rate 50 --seconds 30
 
 bench-parts: .venv/dev.installed
 	for part in imports search outbox verify; do $(BIN)/python -m tests.benchmarks.$$part || exit; done
