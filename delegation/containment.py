@@ -4,9 +4,13 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.core.cache import cache
 from django.db import InterfaceError, OperationalError
 
 logger = logging.getLogger(__name__)
+
+LONGEST_SET_ASIDE_SECONDS = 300
+ATTEMPTS_REMEMBERED_SECONDS = 3600
 
 
 @contextmanager
@@ -18,3 +22,22 @@ def contained(job: str, item_id: int) -> Iterator[None]:
         raise
     except Exception:
         logger.exception("Could not %s %s; the sweep will try again.", job, item_id)
+
+
+@contextmanager
+def attempt(job: str) -> Iterator[None]:
+    """Set a job aside from its second failure in a row, for twice as long each time.
+
+    The failure is noted beforehand and cleared by success, since a job may kill its worker.
+    """
+    failures = cache.get(f"failures:{job}", 0)
+    cache.set(f"failures:{job}", failures + 1, ATTEMPTS_REMEMBERED_SECONDS)
+    if failures:
+        cache.set(f"set-aside:{job}", True, min(2**failures, LONGEST_SET_ASIDE_SECONDS))
+    yield
+    cache.delete(f"failures:{job}")
+    cache.delete(f"set-aside:{job}")
+
+
+def is_set_aside(job: str) -> bool:
+    return bool(cache.get(f"set-aside:{job}"))

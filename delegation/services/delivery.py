@@ -96,7 +96,15 @@ def _send_all(claimed: QuerySet[Letter]) -> None:
         for mailing_id, same_mailing in groupby(letters, lambda letter: letter.mailing_id):
             mailing = Mailing.objects.select_related("group", "issue__topic").get(pk=mailing_id)
             by_voter = {letter.voter_id: letter for letter in same_mailing}
-            concerned = still_concerned(mailing, by_voter.keys(), database.now())
+            try:
+                concerned = still_concerned(mailing, by_voter.keys(), database.now())
+            except DatabaseError:
+                raise
+            except Exception as error:  # its letters would stay first in line, and block all mail
+                logger.exception("Could not check mailing %s.", mailing_id)
+                for letter in by_voter.values():
+                    _record_failure(letter, _describe(error), for_good=False)
+                continue
             claimed.filter(mailing=mailing, voter__in=by_voter.keys() - concerned).delete()
             composer = Composer(mailing)
             for voter_id in sorted(concerned):

@@ -2,11 +2,11 @@
 
 import json
 
-from django.core.cache import cache
 from django.db import transaction
 from django.db.models import F
 
 from delegation import database, doorbell
+from delegation.containment import attempt, is_set_aside
 from delegation.errors import ForbiddenError
 from delegation.models import Issue, Voter
 from delegation.queries.access import can_audit
@@ -21,7 +21,6 @@ from tally.services.bundles import require_counted
 
 AUDIT_TASK = "tally.audit"
 MAX_ATTEMPTS = 3  # a recount that keeps killing its worker must not be tried for ever
-SET_ASIDE_SECONDS = 600
 
 
 @transaction.atomic
@@ -64,7 +63,7 @@ def _pending_recount() -> Recount | None:
 def _issue_without_comparison() -> int | None:
     results = Result.objects.filter(issue__first_choice_count=None).order_by("counted_at")
     issue_ids = results.values_list("issue_id", flat=True)
-    return next((each for each in issue_ids if not cache.get(f"not-comparing:{each}")), None)
+    return next((each for each in issue_ids if not is_set_aside(f"compare:{each}")), None)
 
 
 def _finish(recount: Recount) -> None:
@@ -91,9 +90,6 @@ def _recount(issue: Issue) -> Document:
 
 def _compare_with_first_choices(issue_id: int) -> None:
     packed = bytes(Snapshot.objects.get(issue=issue_id).document)
-    try:
+    with attempt(f"compare:{issue_id}"):
         outcome = offload.run(auditing.count_first_choices, packed)
-    except Exception:  # the oldest goes first, so it would block all later results' comparisons
-        cache.set(f"not-comparing:{issue_id}", True, SET_ASIDE_SECONDS)
-        raise
     FirstChoiceCount.objects.get_or_create(issue_id=issue_id, defaults={"outcome": outcome})

@@ -12,7 +12,7 @@ import time
 from django.core.cache import cache
 
 from delegation import database, doorbell
-from delegation.containment import contained
+from delegation.containment import attempt, contained, is_set_aside
 from delegation.models import Issue
 from tally.models import Heartbeat
 from tally.queries.assignments import behind_by_urgency, issues_behind
@@ -35,6 +35,8 @@ def catch_up() -> None:
     doorbell.answer(CATCH_UP_TASK)
     must_return = False
     for issue_id, state in behind_by_urgency():
+        if is_set_aside(f"refresh:{issue_id}"):
+            continue
         started = time.monotonic()
         with contained("refresh issue", issue_id):
             if (state == Issue.State.CLOSED or not _is_resting(issue_id)) and refresh(issue_id):
@@ -54,13 +56,14 @@ def refresh(issue_id: int) -> bool:
         issue = behind.first() if claimed else None
         if issue is None:
             return False
-        try:
-            if issue.state == Issue.State.CLOSED:
-                count_closed_issue(issue)
-            else:
-                recompute(issue_id)
-        except (NoProof, LimitExceeded) as error:
-            store_failure(issue, str(error))
+        with attempt(f"refresh:{issue_id}"):
+            try:
+                if issue.state == Issue.State.CLOSED:
+                    count_closed_issue(issue)
+                else:
+                    recompute(issue_id)
+            except (NoProof, LimitExceeded) as error:
+                store_failure(issue, str(error))
     return True
 
 

@@ -1,5 +1,7 @@
 """Each sweep meets one item that cannot be done, and still does those behind it."""
 
+import time
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
@@ -69,6 +71,39 @@ def test_refreshing(two_issues, fail_first):
     assert issues_behind().count() == 1
 
 
+@pytest.mark.parametrize("error", [IntegrityError, SystemExit], ids=["fails", "kills its worker"])
+def test_a_count_that_keeps_failing_is_tried_less_and_less(issue, monkeypatch, error):
+    lifecycle.close_issue(actor=None, issue=issue)
+    start, tried_at = time.time(), []
+
+    def fail(issue):
+        tried_at.append(second)
+        raise error
+
+    with monkeypatch.context() as broken:
+        broken.setattr(refreshing, "count_closed_issue", fail)
+        monkeypatch.setattr(time, "time", lambda: start + second * 1.0001)
+        for second in range(1200):  # noqa: B007, as the clock reads it
+            with suppress(SystemExit):
+                refreshing.catch_up()
+    assert tried_at == [0, 1, 3, 7, 15, 31, 63, 127, 255, 511, 811, 1111]
+
+    second = 1411
+    refreshing.catch_up()
+    assert not issues_behind().exists()
+
+
+def test_an_issue_that_is_set_aside_leaves_the_worker_to_the_others(two_issues, fail_first):
+    lifecycle.close_issue(actor=None, issue=two_issues[0])
+    fail_first(refreshing, "count_closed_issue", SystemExit)
+    for _ in range(2):
+        with pytest.raises(SystemExit):
+            refreshing.catch_up()
+    refreshing.catch_up()
+
+    assert list(issues_behind()) == [two_issues[0]]
+
+
 def test_reminding(two_issues, fail_first, monkeypatch):
     build.settle()
     monkeypatch.setattr(database, "now", lambda: two_issues[0].deadline - timedelta(hours=1))
@@ -103,13 +138,28 @@ def test_addressing_a_roll_is_tried_again_by_the_sweep_alone(
     assert rung == [delivery.DELIVER_TASK]
 
 
+def test_sending_puts_off_a_mailing_that_cannot_be_checked(smtp, two_issues, monkeypatch):
+    def concerned(mailing, voter_ids, at):
+        if mailing.issue == two_issues[0]:
+            raise ValueError
+        return set(voter_ids)
+
+    monkeypatch.setattr(delivery, "still_concerned", concerned)
+    delivery.deliver()
+
+    waiting = Letter.objects.get(state=Letter.State.WAITING)
+    assert (len(smtp.messages), waiting.mailing.issue) == (1, two_issues[0])
+    assert waiting.due_at > timezone.now()
+
+
 def test_comparing_with_first_choices(two_issues, fail_first, monkeypatch):
     for issue in two_issues:
         build.close(issue)
     monkeypatch.setattr(recounts.offload, "run", lambda function, *args: function(*args))
     fail_first(auditing, "count_first_choices", MemoryError)
-    with pytest.raises(MemoryError):
-        recounts.do_pending_work()
+    for _ in range(2):
+        with pytest.raises(MemoryError):
+            recounts.do_pending_work()
     recounts.do_pending_work()
 
     assert FirstChoiceCount.objects.get().issue == two_issues[1]
