@@ -13,18 +13,27 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import QuerySet
 from numpy.typing import NDArray
 
+_SETTINGS = {
+    "jit": "off",  # on a large roll's query, its work takes as long as running it
+    # So that the locks of a machine that has vanished are released in a minute, not two hours.
+    "tcp_keepalives_idle": "30",
+    "tcp_keepalives_interval": "10",
+    "tcp_keepalives_count": "3",
+}
+
 _unpooled: WeakSet[Any] = WeakSet()
 
 
 def tune_connection(database: BaseDatabaseWrapper) -> None:
-    """Turn off the JIT, whose work on a large roll's query takes as long as running it.
+    """Apply the settings above, and find out whether plans can be kept.
 
-    Also find out whether plans can be kept. A pool may run the next statement in another session,
-    and gives itself away by announcing a made-up process id.
+    A pool may run the next statement in another session. It gives itself away by announcing a
+    made-up process id.
     """
     if database.vendor == "postgresql":
         driver = database.connection
-        answer = driver.execute("SELECT pg_backend_pid(), set_config('jit', 'off', false)")
+        changes = (f"set_config('{name}', '{value}', false)" for name, value in _SETTINGS.items())
+        answer = driver.execute(f"SELECT pg_backend_pid(), {', '.join(changes)}")
         if answer.fetchone()[0] == driver.info.backend_pid:
             _unpooled.add(driver)
 
@@ -53,10 +62,10 @@ def integer_rows(rows: QuerySet[Any, Any]) -> NDArray[np.int64]:
 
 
 @contextmanager
-def bound_on_server(*, binary_rows: bool = False) -> Iterator[None]:
+def bound_on_server(*, binary_rows: bool = False, keep_plan: bool = True) -> Iterator[None]:
     """Send values apart from their statement. PostgreSQL keeps its plan, and takes bytes unescaped.
 
-    Not for a statement whose best plan depends on its values, or that has thousands of them.
+    Not for a statement with thousands of values.
     With `binary_rows`, bytes come back unescaped too, but JSON must be cast to text.
     """
     database = connections["default"]
@@ -68,7 +77,7 @@ def bound_on_server(*, binary_rows: bool = False) -> Iterator[None]:
     driver = database.connection
     before = driver.cursor_factory, driver.prepare_threshold
     driver.cursor_factory = _binding_cursor(binary_rows)
-    driver.prepare_threshold = 0 if driver in _unpooled else None
+    driver.prepare_threshold = 0 if keep_plan and driver in _unpooled else None
     try:
         yield
     finally:

@@ -10,7 +10,7 @@ and booleans, reach it as they are, and it is called again for each new combinat
 """
 
 from delegation.prepared._insert import insert
-from delegation.prepared._select import Row, first, one_of, prepared
+from delegation.prepared._select import Row, first, one_of, precompiled, prepared
 from delegation.prepared._update import Update, prepared_update
 
-__all__ = ["Row", "Update", "first", "insert", "one_of", "prepared", "prepared_update"]
+__all__ = ["Row", "Update", "first", "insert", "one_of", "precompiled", "prepared", "prepared_update"]

@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from delegation.models import Ballot, Issue, RankedDelegate, Voter
 from delegation.models.history import CURRENT
-from delegation.prepared import one_of, prepared
+from delegation.prepared import one_of, precompiled, prepared
 from delegation.queries.in_force import InForce
 from delegation.queries.rankings import declining_delegates
 from delegation.transfer import integer_rows
@@ -95,7 +95,7 @@ def _ranked_by(in_force: InForce, voter_id: int) -> QuerySet[RankedDelegate]:
     )
 
 
-@prepared
+@precompiled
 def _rankers_yet_to_vote(in_force: InForce, voter_id: int) -> QuerySet[RankedDelegate, int]:
     cast = Ballot.objects.filter(CURRENT, issue=in_force.issue_id, withdrawn=False)
     has_voted = Exists(cast.filter(voter=OuterRef("ranking__voter")))

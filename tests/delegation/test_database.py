@@ -4,9 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.db import connection, transaction
+from django.db.models import F
 
 from delegation import database
 from delegation.models import Voter
+from delegation.prepared import precompiled, prepared
 from delegation.transfer import bound_on_server
 from tests.support.needs import eventually
 
@@ -63,6 +65,24 @@ def test_only_what_is_bound_on_the_server_keeps_its_plan(db):
         1,
         0,
     ]
+
+
+@pytest.mark.parametrize(("decorate", "kept"), [(prepared, 1), (precompiled, 0)])
+def test_a_precompiled_query_is_planned_anew(ana, decorate, kept):
+    label = decorate.__name__
+    voters = Voter.objects.annotate(**{label: F("name")})
+    names = decorate(lambda pk: voters.filter(pk=pk).values_list(label, flat=True))
+
+    assert [names(ana.pk) for _ in range(8)] == [["Ana"]] * 8
+    statements = select("SELECT statement FROM pg_prepared_statements")
+    assert sum(f'AS "{label}"' in text for (text,) in statements) == kept
+
+
+def test_the_server_probes_a_silent_connection_within_a_minute(db):
+    idle, interval, count = (
+        int(select(f"SHOW tcp_keepalives_{name}")[0][0]) for name in ("idle", "interval", "count")
+    )
+    assert 0 < idle + interval * count <= 60
 
 
 def test_a_connection_runs_without_the_jit(db):
