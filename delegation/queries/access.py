@@ -22,7 +22,7 @@ def is_member(voter: Voter, group: Group) -> bool:
 
 
 def can_see(voter: Voter, group: Group) -> bool:
-    return voter.is_admin or is_member(voter, group) or bool(_roles(group.pk, voter.pk))
+    return voter.is_admin or bool(_if_seen(group.pk, voter.pk))
 
 
 def those_in_charge(group: Group) -> set[int]:
@@ -81,6 +81,11 @@ def _offices(voter_id: int) -> QuerySet[Role, int]:
 
 def _holds(voter: Voter, group: Group, kind: Role.Kind) -> bool:
     return kind in _roles(group.pk, voter.pk)
+
+
+@prepared
+def _if_seen(group_id: int, voter_id: int) -> QuerySet[Group, int]:
+    return groups_seen_by(voter_id).filter(pk=group_id).values_list("pk", flat=True)
 
 
 @prepared
