@@ -13,4 +13,13 @@ from delegation.prepared._insert import insert
 from delegation.prepared._select import Row, first, one_of, precompiled, prepared
 from delegation.prepared._update import Update, prepared_update
 
-__all__ = ["Row", "Update", "first", "insert", "one_of", "precompiled", "prepared", "prepared_update"]
+__all__ = [
+    "Row",
+    "Update",
+    "first",
+    "insert",
+    "one_of",
+    "precompiled",
+    "prepared",
+    "prepared_update",
+]

@@ -66,6 +66,12 @@ def wider_ranking(scope: Scope, voter: Voter) -> OwnRanking | None:
     return next(filter(None, found), None)
 
 
+def has_narrower_ranking(scope: Scope, voter: Voter) -> bool:
+    """Anywhere in the scope's group."""
+    level, _ = _key(scope)
+    return any(each.level > level for each in _saved_in(group_of(scope).pk, voter.pk))
+
+
 def scopes_within(scope: Scope, scopes: Iterable[Scope]) -> list[Scope]:
     return [each for each in scopes if scope in wider_scopes(each)]
 

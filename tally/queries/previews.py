@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from delegation.models import Issue, Ranking, Scope, Voter
 from delegation.queries.ballots import issues_voted_on
-from delegation.queries.own_rankings import issues_to_delegate
+from delegation.queries.own_rankings import has_narrower_ranking, issues_to_delegate
 from delegation.queries.rankings import applied_version
 from tally.explain.trace import Trace
 from tally.models import Preview
@@ -51,8 +51,10 @@ def prospect_of(voter: Voter, preview_id: int) -> Prospect | None:
 
 def issues_to_preview(voter: Voter, scope: Scope) -> list[Issue]:
     """The open issues that a ranking for this scope would apply to, the most pressing first."""
-    level = Ranking.key(scope)["level"]
-    applied = ((issue, applied_version(issue, voter)) for issue in issues_to_delegate(voter, scope))
-    issues = [issue for issue, version in applied if version is None or version.level <= level]
+    issues = issues_to_delegate(voter, scope)
+    if has_narrower_ranking(scope, voter):  # or spare a query for each issue
+        level = Ranking.key(scope)["level"]
+        applied = ((issue, applied_version(issue, voter)) for issue in issues)
+        issues = [issue for issue, version in applied if version is None or version.level <= level]
     voted_on = issues_voted_on(voter, issues)
     return sorted(issues, key=lambda each: (each.pk in voted_on, each.deadline or _NEVER, each.pk))

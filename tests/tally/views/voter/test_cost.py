@@ -5,6 +5,7 @@ from pathlib import Path
 from django.contrib.staticfiles import finders
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from delegation.services import groups
 from tests.support import build
@@ -32,11 +33,21 @@ def query_counts(client_of, size):
     build.vote(caster, issue, "yes")
     build.settle()
     clients = client_of(delegator), client_of(caster)
-    return [queries_for(client, path) for client in clients for path in pages_of(issue)]
+    paths = pages_of(issue)
+    paths += [reverse(name, args=[group.slug]) for name in ("group-delegates", "group-ranking")]
+    return [queries_for(client, path) for client in clients for path in paths]
 
 
 def test_the_number_of_queries_does_not_grow_with_the_roll(client_of):
     assert query_counts(client_of, 4) == query_counts(client_of, 40)
+
+
+def test_the_editors_queries_do_not_grow_with_the_open_issues(client_of, group, topic, issue, ana):
+    path = reverse("group-ranking", args=[group.slug])
+    with_one = queries_for(client_of(ana), path)
+    build.open_issue(topic, "Sell the barn")
+
+    assert queries_for(client_of(ana), path) == with_one
 
 
 def test_each_page_weighs_under_150_kb_with_all_that_it_loads(client_of, topic, figure_one, ana):
