@@ -16,11 +16,11 @@ from tests.access.rows import API
 from tests.access.stage import Stage, distinct_pages
 from tests.access.table import TABLE
 from tests.access.visiting import Visitors, rolled_back
-from tests.support.browser import PHONE
 from tests.support.catalogues import pairs
 
 pytestmark = [pytest.mark.slow, pytest.mark.django_db, pytest.mark.xdist_group("german")]
 
+NARROWEST = {"width": 320, "height": 640}  # the width at which WCAG asks pages to reflow
 SPOKEN_ATTRIBUTES = {"alt", "aria-label", "placeholder", "title"}
 VERBATIM = {"code", "pre", "textarea"}
 VOID = {"br", "hr", "img", "input", "link", "meta"}
@@ -113,11 +113,11 @@ def test_numbers_in_pictures_and_form_values_are_not_localized(pages):
 
 def test_long_german_words_fit_on_a_phone(chromium, pages):
     widths = {}
-    with chromium.new_context(viewport=PHONE) as context:
+    with chromium.new_context(viewport=NARROWEST) as context:
         stage = Stage(context.new_page())
         for visit in distinct_pages([german.visit for _english, german in pages.values()]):
             stage.show(visit)
             widths[visit.row.path] = stage.page.evaluate("document.documentElement.scrollWidth")
 
-    assert (widths["/"], stage.faults) == (PHONE["width"], [])
-    assert {path: width for path, width in widths.items() if width > PHONE["width"]} == {}
+    assert (widths["/"], stage.faults) == (NARROWEST["width"], [])
+    assert {path: width for path, width in widths.items() if width > NARROWEST["width"]} == {}
