@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import timedelta
 
 import pytest
+from django.core.cache import cache
 from django.db import IntegrityError, OperationalError
 from django.utils import timezone
 
@@ -42,6 +43,13 @@ def two_issues(topic, ana):
     return [build.open_issue(topic, title, deadline=deadline) for title in ("Buy", "Sell")]
 
 
+@pytest.fixture
+def cache_on_our_clock(settings):
+    """Redis lets keys expire by a clock that a test cannot move."""
+    settings.CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+    cache.clear()
+
+
 def states():
     return sorted(Issue.objects.values_list("state", flat=True))
 
@@ -71,6 +79,7 @@ def test_refreshing(two_issues, fail_first):
     assert issues_behind().count() == 1
 
 
+@pytest.mark.usefixtures("cache_on_our_clock")
 @pytest.mark.parametrize("error", [IntegrityError, SystemExit], ids=["fails", "kills its worker"])
 def test_a_count_that_keeps_failing_is_tried_less_and_less(issue, monkeypatch, error):
     lifecycle.close_issue(actor=None, issue=issue)
